@@ -17,8 +17,11 @@ from compliance.engine.relation import Relation
 from compliance.language.rulebook import TableInfo
 from compliance.model import findings, rows
 from compliance.pipeline.compute import WorkedOut, gaps_in, refuse_lost_data, relation_for
+from compliance.pipeline.scope import has_scope
 from compliance.pipeline.sheet_bids import SheetUse
 from compliance.pipeline.stages import judge
+
+_JOB_ROWS = 600_000  # more than an audit takes, since one table needs less memory than all rules
 
 
 class _Part(NamedTuple):
@@ -39,12 +42,15 @@ class TableByDays(Audit):
         gaps = sorted({gap for part in self._parts for gap in part.gaps})
         return WorkedOut(Relation(self.info, frame), gaps, lambda: roster)
 
+    def _describes_inputs(self) -> bool:
+        return has_scope(self.asked.options)
+
     def _judge(
         self, context: AuditContext, plan: Plan, workers: Workers
     ) -> list[tuple[Job, Outcome]]:
         for job in plan.jobs():
             refuse_lost_data(_read_faults(context.store, job))
-        jobs = plan.jobs(plan.reach(self.info.statement))
+        jobs = plan.jobs(plan.reach(self.info.statement), _JOB_ROWS)
         if self.asked.sheets is SheetUse.ROWS:  # then no bids are made of them
             filled = {piece.table for piece in plan.whole().pieces}
             unfilled = {n for n in plan.supplied - filled if rows.BID in plan.book.tables[n].header}

@@ -10,7 +10,7 @@ from compliance.archive.store import Store, digest
 from compliance.language import syntax as s
 from compliance.language.cache import cached
 from compliance.language.diagnostics import Source
-from compliance.language.loader import checked, with_settings
+from compliance.language.loader import for_running, with_settings
 from compliance.language.rulebook import Rulebook
 from compliance.model.options import Options
 from compliance.pipeline.dependencies import waits_for_replay
@@ -29,6 +29,7 @@ class AuditContext:
     wanted: frozenset[str]
     program: str
     waivers: str | None  # a digest of the file, because a waived error rejects no bid
+    describes_inputs: bool  # whether each file's digest, and who and when it covers, are wanted
     here: "Rules | None"  # saves loading them again in the process that has them
 
     def __getstate__(self) -> dict[str, object]:
@@ -104,7 +105,7 @@ def _texts(statements: Iterable[s.Statement]) -> list[str]:
 
 @lru_cache(maxsize=2)
 def _rules(sources: tuple[Source, ...], settings: tuple[tuple[str, str], ...]) -> Rules:
-    return Rules(with_settings(cached(list(sources), checked), dict(settings)))
+    return Rules(with_settings(cached(list(sources), for_running), dict(settings)))
 
 
 @cache

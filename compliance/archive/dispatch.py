@@ -1,10 +1,6 @@
 """Choose how `check` and `compute` run: in memory, or by day as an audit does."""
 
-import shutil
-import tempfile
-import weakref
 from dataclasses import replace
-from pathlib import Path
 
 import polars as pl
 
@@ -26,13 +22,10 @@ def run_to_fit(run: Run) -> Result:
 
     from compliance.archive.progress import Progress
     from compliance.archive.run import Audit
-    from compliance.archive.store import Store
+    from compliance.archive.store import TemporaryStore
 
-    store = Store(Path(tempfile.mkdtemp(prefix="compliance-")).resolve())
-    # The result's tables hold the store, so the folder lasts as long as they do.
-    weakref.finalize(store, shutil.rmtree, store.folder, ignore_errors=True)
-    (shared := store.folder / "shared").touch()
-    result = Audit(run, Progress()).run(store, shared)
+    store = TemporaryStore.create()  # the result's tables hold it, so it lasts as long as they do
+    result = Audit(run, Progress()).run(store, store.folder / "tables")
 
     # What a caller takes from the result may outlive it, and so the folder.
     def table(name: str) -> pl.LazyFrame | None:
@@ -49,12 +42,13 @@ def work_out_to_fit(run: Run, name: str) -> WorkedOut:
 
     from compliance.archive.compute import TableByDays
     from compliance.archive.progress import Progress
-    from compliance.archive.store import Store
+    from compliance.archive.store import TemporaryStore
 
-    with tempfile.TemporaryDirectory(prefix="compliance-") as folder:
-        store = Store(Path(folder).resolve())
-        (shared := store.folder / "shared").touch()
-        return TableByDays(run, Progress(), info).work_out(store, shared)
+    store = TemporaryStore.create()
+    try:
+        return TableByDays(run, Progress(), info).work_out(store, store.folder / "tables")
+    finally:
+        store.remove()
 
 
 def _weight(run: Run) -> int:

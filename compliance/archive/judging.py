@@ -155,7 +155,7 @@ class _Work:
     def _rows(self) -> dict[str, str]:
         stored = defaultdict(list)
         for piece in self.job.pieces:
-            stored[piece.table].append(piece.stored)
+            stored[piece.table].append(piece)
         return {table: digest(names) for table, names in stored.items()}
 
     def _digest(self, basis: Basis) -> str:

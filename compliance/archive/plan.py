@@ -47,21 +47,30 @@ class Job:
         frames = {}
         for name in sorted(self.supplied.intersection(tables)):
             pieces = [piece for piece in self.pieces if piece.table == name]
-            frame = pl.DataFrame()
-            if pieces:
-                parts = [self._seen(book, piece, store.get(piece.stored)) for piece in pieces]
-                frame = pl.concat(parts, how="diagonal", rechunk=True)
-                if len({piece.day for piece in pieces}) > 1:
-                    frame = frame.sort(rows.FILE, TURN)
-            frames[name] = book.tables[name].complete(frame.drop(TURN, strict=False))
+            frame = self._joined(book, store, pieces) if pieces else pl.DataFrame()
+            frames[name] = book.tables[name].complete(frame)
         return frames
 
-    def _seen(self, book: Rulebook, piece: Piece, frame: pl.DataFrame) -> pl.DataFrame:
+    def _joined(self, book: Rulebook, store: Store, pieces: list[Piece]) -> pl.DataFrame:
+        """One table's rows, in the order of their files and of their places in them."""
+        apart = len({piece.file for piece in pieces} - {None}) == len(pieces)
+        if apart:
+            pieces = sorted(pieces, key=lambda piece: piece.file or "")
+        parts = (self._seen(book, piece, piece.scan(store)).collect() for piece in pieces)
+        frame = pl.concat(parts, how="diagonal", rechunk=True)
+        if apart:
+            frame = frame.with_columns(pl.col(rows.FILE).set_sorted())
+        elif len({piece.day for piece in pieces}) > 1:
+            frame = frame.sort(rows.FILE, TURN)
+        return frame.drop(TURN)
+
+    def _seen(self, book: Rulebook, piece: Piece, frame: pl.LazyFrame) -> pl.LazyFrame:
         """The rows within reach. The first always stays, since a file may replace another's day."""
         if piece.table not in self.trimmed or piece.day in (None, *(self.days or ())):
             return frame
         instant = pl.col(str(instant_column(book.tables[piece.table])))
-        return frame.filter(instant.is_between(*self._period) | (pl.int_range(pl.len()) == 0))
+        kept = instant.is_between(*self._period) | (pl.col("_at") == 0)
+        return frame.with_row_index("_at").filter(kept).drop("_at")
 
     @property
     def _period(self) -> tuple[datetime, datetime]:
@@ -122,11 +131,14 @@ class Plan:
         source = SENT if info.name in FILLED else info.name
         return not info.is_input or bool(self.supplied & {source, info.name})
 
-    def jobs(self, reach: Reach | None = SAME_DAY) -> list[Job]:
-        """In the order of their days. The first has the records with no date."""
+    def jobs(self, reach: Reach | None = SAME_DAY, near_rows: int = 200_000) -> list[Job]:
+        """In the order of their days. The first has the records with no date.
+
+        A job that reads only a few hours around its days ends once it has `near_rows` of its own.
+        """
         if reach is None:
             return [self.whole()]
-        runs = self._runs() if reach == SAME_DAY else self._spans(reach)
+        runs = self._runs() if reach == SAME_DAY else self._spans(reach, near_rows)
         return [self.job([None], reach), *(self.job(days, reach) for days in runs)]
 
     def job(self, days: Sequence[date | None], reach: Reach = SAME_DAY) -> Job:
@@ -148,11 +160,11 @@ class Plan:
     def _size(self, day: date) -> int:
         return sum(piece.rows for piece in self._on.get(day, ()) if piece.table != FINDINGS)
 
-    def _spans(self, reach: Reach) -> Iterator[list[date | None]]:
+    def _spans(self, reach: Reach, near_rows: int) -> Iterator[list[date | None]]:
         """Runs of days within a month. A day with no data may yet get a row from its neighbour."""
         days = sorted({other for day in self.days for other in (-reach).days_from(day)})
         near = reach.margin and reach.margin[1] - reach.margin[0] <= _NEAR_HOURS
-        most, fewest = (min(_SPAN_ROWS, 20 * _LIGHT_ROWS), 1) if near else (_SPAN_ROWS, reach.width)
+        most, fewest = (min(_SPAN_ROWS, near_rows), 1) if near else (_SPAN_ROWS, reach.width)
         for _, month in groupby(days, lambda day: day.replace(day=1)):
             run: list[date | None] = []
             size = 0

@@ -38,7 +38,7 @@ class Audit:
     progress: Progress
 
     def run(self, store: Store, shared: Path) -> Result:
-        """`shared` is a file beside the store, by which workers show that they can see it."""
+        """`shared` is a path beside the store, by which workers show that they can see it."""
         book, options = self.asked.book, self.asked.options
         schemas = options.schemas and Path(options.schemas).resolve()
         waivers = None if options.waivers is None else Path(options.waivers).absolute()
@@ -52,6 +52,7 @@ class Audit:
             self.asked.wanted,
             program_digest(),
             digest(waivers, TomlFile(waivers).bytes) if waivers else None,
+            self._describes_inputs(),
             Rules(book),
         )
         files, copies = without_copied_files(self.asked.files)
@@ -74,6 +75,9 @@ class Audit:
     def tidy(self, store: Store) -> None:
         """Drop what earlier runs left that this one did not use."""
         store.keep_only(self._keys, self._found)
+
+    def _describes_inputs(self) -> bool:
+        return True
 
     def _stage(
         self, context: AuditContext, files: list[InputFile], workers: Workers

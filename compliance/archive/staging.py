@@ -1,6 +1,5 @@
 """Read files once, and keep their rows as one Parquet table for each trade date."""
 
-import hashlib
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -23,6 +22,7 @@ from compliance.pipeline.sheet_bids import tables_to_come
 from compliance.pipeline.stages import coverage
 from compliance.support import limits
 from compliance.support.bundled import files_digest
+from compliance.support.columns import distinct
 
 FINDINGS = "#findings"  # stands for a table's name, for what the readers found
 TURN = "_turn"  # a row's place among those of its file
@@ -37,6 +37,14 @@ class Piece(NamedTuple):
     day: date | None
     rows: int
     stored: str
+    file: str | None = None  # if all are of one file; then the stored rows do not repeat it
+
+    def scan(self, store: Store) -> pl.LazyFrame:
+        """The rows, with the columns that are the same in all of them put back."""
+        same = {rows.DAY: pl.lit(self.day, pl.Date)}
+        if self.file:
+            same[rows.FILE] = pl.lit(self.file)
+        return store.open(self.stored).with_columns(**same)
 
 
 @dataclass(frozen=True)
@@ -72,19 +80,19 @@ def bundles(files: Sequence[InputFile]) -> Iterator[list[InputFile]]:
 def stage(context: AuditContext, files: list[InputFile], qse: str) -> Staged:
     """`qse` is the submitter of bare BidSets."""
     files = [replace(file, content=file.read()) for file in files]
-    hashes = {file.name: hashlib.sha256(file.read()).hexdigest() for file in files}
-    key = _key(context, files, hashes, qse)
-    if (known := context.store.recall(key)) is not None:
+    key = _key(context, files, qse) if context.store.lasts else ""
+    if key and (known := context.store.recall(key)) is not None:
         return _restored(known)
     book, store = context.rules.book, context.store
-    options = replace(context.options, qse=qse) if holds_xml(files[0]) else context.options
-    loaded = load(files, book, options, context.wanted)
+    is_xml = holds_xml(files[0])
+    options = replace(context.options, qse=qse) if is_xml else context.options
+    loaded = load(files, book, options, context.wanted, digests=context.describes_inputs)
     frames = loaded.frames()
-    covered = coverage(frames.values())
-    pieces = list(_pieces(store, FINDINGS, loaded.findings(), "trade_date"))
+    covered = coverage(frames.values() if context.describes_inputs or is_xml else ())
+    found = _by_day(loaded.findings(), "trade_date")
+    pieces = [Piece(FINDINGS, day, part.height, store.put(part)) for day, part in found.items()]
     for name, frame in frames.items():
-        numbered = frame.with_columns(_turns(frame).alias(TURN))
-        pieces += _pieces(store, name, numbered, rows.DAY)
+        pieces += _pieces(store, name, frame)
     staged = Staged(
         key,
         True,
@@ -102,9 +110,9 @@ def stage(context: AuditContext, files: list[InputFile], qse: str) -> Staged:
     return staged
 
 
-def _key(context: AuditContext, files: list[InputFile], hashes: dict[str, str], qse: str) -> str:
+def _key(context: AuditContext, files: list[InputFile], qse: str) -> str:
     options = context.options
-    contents = [(f.name, f.named, f.held and f.held.table, hashes[f.name]) for f in files]
+    contents = [(f.name, f.named, f.held and f.held.table, f.sha256) for f in files]
     stated: tuple[object, ...] = (options.qse, options.tables, options.headings)
     stated += (options.decimal_mark, options.date_order, options.time_zone)
     if holds_xml(files[0]):
@@ -124,18 +132,21 @@ def _restored(known: dict[str, Any]) -> Staged:
     return Staged(**known)
 
 
-def _turns(frame: pl.DataFrame) -> pl.Expr:
-    turn = pl.int_range(pl.len(), dtype=pl.UInt32)
-    return turn.over(rows.FILE) if frame[rows.FILE].n_unique() > 1 else turn
+def _by_day(frame: pl.DataFrame, column: str) -> dict[date | None, pl.DataFrame]:
+    if len(days := distinct(frame[column])) == 1:
+        return {days[0]: frame}
+    return {day: part for (day,), part in frame.partition_by(column, as_dict=True).items()}
 
 
-def _pieces(store: Store, table: str, frame: pl.DataFrame, day: str) -> Iterator[Piece]:
-    days = frame[day].unique()
-    parts = {(days[0],): frame} if len(days) == 1 else frame.partition_by(day, as_dict=True)
-    for (on,), part in parts.items():
+def _pieces(store: Store, table: str, frame: pl.DataFrame) -> Iterator[Piece]:
+    turn, files = pl.int_range(pl.len(), dtype=pl.UInt32), distinct(frame[rows.FILE])
+    file = files[0] if len(files) == 1 else None
+    frame = frame.with_columns((turn if file else turn.over(rows.FILE)).alias(TURN))
+    for day, part in _by_day(frame, rows.DAY).items():
         # Blank columns are put back on reading. Which there are depends on the other days.
-        blank = [] if table == FINDINGS else [each.name for each in part if not each.count()]
-        yield Piece(table, on, part.height, store.put(part.drop(blank)))
+        known = {rows.DAY, *(each.name for each in part if not each.count())}
+        stored = store.put(part.drop(known | {rows.FILE} if file else known))
+        yield Piece(table, day, part.height, stored, file)
 
 
 def _links(info: TableInfo, frame: pl.DataFrame) -> list[tuple[date, date]]:

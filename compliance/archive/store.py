@@ -6,12 +6,15 @@ Everything is checked against its digest before it is reused, so damage costs on
 import hashlib
 import io
 import json
+import secrets
 import shutil
+import tempfile
+import weakref
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import polars as pl
 
@@ -32,6 +35,7 @@ def _name(data: bytes) -> str:
 @dataclass(frozen=True)
 class Store:
     folder: Path
+    lasts: ClassVar[bool] = True  # whether a later run may reuse what it holds
 
     def path(self, table: str) -> Path:
         return self.folder / "tables" / f"{table}.parquet"
@@ -49,10 +53,14 @@ class Store:
         return _name(_read(self.path(table))) == table
 
     def get(self, table: str) -> pl.DataFrame:
+        return self.open(table).collect()
+
+    def open(self, table: str) -> pl.LazyFrame:
+        """A table that is known to be whole, of which only the rows that are used are unpacked."""
         data = _read(self.path(table))
         if _name(data) != table:
             raise ComplianceError(f"{self.path(table)} changed while in use. Run the audit again.")
-        return pl.read_parquet(data)
+        return pl.scan_parquet(data)
 
     def scan(self, tables: Iterable[str], schema: dict[str, pl.DataType]) -> pl.LazyFrame:
         """Tables in turn, as one that is read only when it is used."""
@@ -99,6 +107,40 @@ class Store:
         check, _, body = _read(self._record(key)).partition(b"\n")
         found = json.loads(body) if check == _name(body).encode() else {}
         return found if found.get("format") == FORMAT else None
+
+
+class TemporaryStore(Store):
+    """It serves one run, so it spends no time on digests, packing or records."""
+
+    lasts = False
+
+    @classmethod
+    def create(cls) -> "TemporaryStore":
+        """Its folder lasts until `remove` is called or nothing holds the store."""
+        store = cls(Path(tempfile.mkdtemp(prefix="compliance-")).resolve())
+        weakref.finalize(store, _remove, store.folder)
+        (store.folder / "tables").mkdir()
+        return store
+
+    def remove(self) -> None:
+        _remove(self.folder)
+
+    def put(self, frame: pl.DataFrame) -> str:
+        name = secrets.token_hex(16)
+        try:
+            with self.path(name).open("wb") as file:
+                frame.rechunk().write_parquet(file, compression="uncompressed", statistics=False)
+        except (OSError, pl.exceptions.ComputeError) as error:
+            raise ComplianceError(
+                f"{self.folder}: It cannot be written: {error}. Set TMPDIR to a folder with room."
+            ) from None
+        return name
+
+    def open(self, table: str) -> pl.LazyFrame:
+        return pl.scan_parquet(self.path(table), glob=False, hive_partitioning=False)
+
+    def record(self, key: str, value: dict[str, Any], tables: Iterable[str]) -> None:
+        pass
 
 
 def _read(path: Path) -> bytes:

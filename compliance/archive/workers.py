@@ -1,5 +1,6 @@
 """Run tasks in this process, in local worker processes, or on a Dask cluster."""
 
+import gc
 import os
 import signal
 import threading
@@ -23,6 +24,14 @@ Task = tuple[Any, ...]
 _DIED = "A worker process died, perhaps for lack of memory. Finished days are kept: run it again"
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
+# Each task needs about as much memory as the one before. By default the allocators give it back to
+# the system at once, and loky renews a worker that has grown, which takes a third of the time.
+_KEEP_MEMORY = {
+    "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,oversize_threshold:0,narenas:1",  # Polars's
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),  # the C library's, on Linux
+    "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20),
+    "LOKY_MAX_MEMORY_LEAK_SIZE": str(2**30),
+}
 
 
 class Workers:
@@ -32,10 +41,17 @@ class Workers:
         self, function: Callable[..., T], tasks: Sequence[Task], *, heavy: bool
     ) -> Iterator[tuple[int, T]]:
         """Each task's number and result, in order. `heavy` work is worth starting processes for."""
-        return enumerate(function(*task) for task in tasks)
+        return enumerate(_done(function, *task) for task in tasks)
 
     def close(self) -> None:
         pass
+
+
+def _done(function: Callable[..., T], *task: Any) -> T:
+    """A task's result. Its tables refer to each other, so only the collector can free them."""
+    result = function(*task)
+    gc.collect(1)
+    return result
 
 
 def _in_order(
@@ -47,7 +63,7 @@ def _in_order(
     while given < len(tasks):
         busy = [future for future in running.values() if not future.done()]
         for number, task in islice(waiting, ahead - len(busy)):
-            running[number] = submit(function, *task)
+            running[number] = submit(_done, function, *task)
             busy.append(running[number])
         if not running[given].done():
             wait(busy, return_when=FIRST_COMPLETED)
@@ -79,11 +95,12 @@ class _Processes(Workers):
         # Unlike multiprocessing's, loky's workers do not run the caller's script again.
         from loky import ProcessPoolExecutor  # type: ignore[import-untyped]
 
-        # It renews a worker whose memory has grown, which is routine after a large day.
+        # It renews a worker whose memory has grown, as it may after a very large day.
         warnings.filterwarnings("ignore", "A worker ", UserWarning, "loky")
         self.closing.enter_context(_safe_import_path())
+        env = _KEEP_MEMORY | pool_sizes(1)
         self.pool = ProcessPoolExecutor(
-            self.count, initializer=_serve, initargs=(os.getpid(),), env=pool_sizes(1)
+            self.count, initializer=_serve, initargs=(os.getpid(),), env=env
         )
         self.closing.callback(self.pool.shutdown, kill_workers=True)
         try:
@@ -191,7 +208,7 @@ def _call(call: _Call) -> Any:
 
 @contextmanager
 def workers_for(options: Options, shared: Path) -> Iterator[Workers]:
-    """`shared` is a file that every worker must be able to see."""
+    """`shared` is a path that every worker must be able to see."""
     workers = Workers()
     if options.scheduler:
         workers = _Cluster(options.scheduler, shared)

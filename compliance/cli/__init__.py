@@ -78,8 +78,7 @@ def cli() -> None:
 
 
 def main() -> None:
-    gc.set_threshold(200_000, 30, 100)  # imports and the rulebook make many objects, and no garbage
-    atexit.register(gc.freeze)  # nor is it worth searching them for cycles on the way out
+    atexit.register(gc.freeze)  # it is not worth searching for cycles on the way out
     sys.setswitchinterval(0.0005)  # a thread back from lxml or Polars would wait 5 ms for its turn
     os.environ["PYTHONSAFEPATH"] = "1"  # no child process imports from the working folder
     own_the_process()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from compliance.engine import joins, operators, window_totals
+from compliance.engine import joins, operators, scaled, window_totals
 from compliance.engine.explain_steps import is_neighbour
 from compliance.engine.scope import CERTAIN, DAY, GROUP, Scope
 from compliance.engine.values import (
@@ -17,11 +17,21 @@ from compliance.engine.values import (
     derived,
     interleaved,
     is_absent,
+    pick,
 )
 from compliance.engine.windows import Search, search_for
 from compliance.language import syntax as s
 from compliance.language.types import DURATION, common
-from compliance.support.columns import places, positions, spread, true_at
+from compliance.support.columns import (
+    coalesce,
+    is_long,
+    only,
+    places,
+    positions,
+    present,
+    spread,
+    true_at,
+)
 from compliance.support.numbers import LARGEST, LARGEST_TOTAL, NUMBER
 
 if TYPE_CHECKING:
@@ -44,7 +54,7 @@ _PAIRS_AT_ONCE = 1_000_000
 def aggregate(expr: s.Aggregate, scope: Scope, evaluator: "Evaluator") -> Value:
     if expr.source is None:
         assert scope.members
-        inner = scope.members.take(positions(scope.members.size))
+        inner = scope.members.copy()
         return _gather(expr, inner, inner.full(inner[GROUP]), scope.full(scope[GROUP]), evaluator)
     if search := search_for(expr.source, expr.where, scope, evaluator):
         return _over_windows(expr, search, scope, evaluator)
@@ -133,8 +143,9 @@ def _gather(
 
 
 def _fold(name: str, expr: s.Aggregate, inner: Scope, term: Value, slots: pl.Series) -> Value:
-    certain = inner.get(CERTAIN)
-    if name == "sum" and inner.size * LARGEST >= LARGEST_TOTAL:
+    certain, owner = inner.get(CERTAIN), inner.full(inner[expr.function])
+    total = _scaled_sums(term, owner, slots) if name == "sum" else None
+    if name == "sum" and not total and inner.size * LARGEST >= LARGEST_TOTAL:
         term = _within_totals(expr, inner, term)
     if name in ("any", "all"):
         # A row in doubt matters only if it could change the answer.
@@ -146,27 +157,36 @@ def _fold(name: str, expr: s.Aggregate, inner: Scope, term: Value, slots: pl.Ser
     else:
         needed = is_absent(term) if name.startswith("count") else term
         known = joins.all_present([each for each in (certain, needed) if each])
-    owner = inner.full(inner[expr.function])
-    frame = pl.DataFrame({"owner": owner, "term": inner.full(term)}).with_row_index("at")
-    folds = {"result": _words(expr.value.type.options) if name == "words" else _FOLDS[name]}
-    if known:
-        frame = frame.with_columns(known=inner.full(known))
-        folds["gap"] = pl.col("at").filter(pl.col("known").is_null()).first()
-    folded = frame.group_by("owner").agg(**folds)
-    found = folded[places(folded["owner"], slots)]
-    result = found["result"]
-    if name in _OF_NO_ROWS:
-        result = result.fill_null(pl.lit(_OF_NO_ROWS[name]).cast(result.dtype))
+    result = total.units if total else _folded(name, expr, inner.full(term), owner, slots)
     none = _no_rows(expr)
     if not known:
-        return Value(result, none)
-    bad = found["gap"].is_not_null()
+        return Value(total or result, none)
+    gaps = true_at(~present(inner.full(known)))
+    gap = gaps[places(owner[gaps], slots)]  # the first of each record's
+    bad = present(gap)
     if name in ("any", "all"):
         bad &= result == _OF_NO_ROWS[name]
-    why = cache(
-        lambda: apply(pl.coalesce, spread(known.why(), inner.size).gather(found["gap"]), none())
-    )
-    return Value(apply(lambda r, bad: pl.when(~bad).then(r), result, bad), why, bad)
+    why = cache(lambda: coalesce(pick(known.why(), gap), none()))
+    result = only(~bad, result)
+    return Value(total.with_units(result) if total else result, why, bad)
+
+
+def _scaled_sums(term: Value, owner: pl.Series, slots: pl.Series) -> scaled.Scaled | None:
+    terms = term.scaled if is_long(term.held) and len(term.held) == len(owner) else None
+    return terms and scaled.sums(terms, owner, slots)
+
+
+def _folded(
+    name: str, expr: s.Aggregate, terms: pl.Series, owner: pl.Series, slots: pl.Series
+) -> pl.Series:
+    """Each record's result, from the terms that are not null."""
+    fold = _words(expr.value.type.options) if name == "words" else _FOLDS[name]
+    groups = pl.LazyFrame({"owner": owner, "term": terms}).group_by("owner").agg(result=fold)
+    folded = groups.collect(engine="streaming" if is_long(owner) else "in-memory")
+    result = folded["result"][places(folded["owner"], slots)]
+    if name not in _OF_NO_ROWS:
+        return result
+    return coalesce(result, pl.Series([_OF_NO_ROWS[name]]).cast(result.dtype))
 
 
 def _words(options: tuple[str, ...]) -> pl.Expr:
@@ -176,10 +196,10 @@ def _words(options: tuple[str, ...]) -> pl.Expr:
 
 def _within_totals(expr: s.Aggregate, inner: Scope, term: Value) -> Value:
     """The terms, made unusable in a sum that is too large to be trusted."""
-    sizes = spread(apply(operators.magnitude, term.data), inner.size)
-    if sizes.sum() < LARGEST_TOTAL:
+    if operators.largest(term.data) * inner.size < LARGEST_TOTAL:
         return term
+    sizes = spread(apply(operators.magnitude, term.data), inner.size)
     frame = pl.DataFrame({"owner": inner.full(inner[expr.function]), "size": sizes})
     fits = frame.select(pl.sum("size").over("owner") < LARGEST_TOTAL).to_series()
-    data = apply(lambda fits, term: pl.when(fits).then(term), fits, term.data)
+    data = only(fits, term.data)
     return derived(data, [term], because(f"{expr.span.text} is out of range"), unusable=True)

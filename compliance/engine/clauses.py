@@ -11,7 +11,7 @@ from compliance.engine.values import Value, apply, choose, derived, is_absent
 from compliance.engine.windows import search_for
 from compliance.language import syntax as s
 from compliance.language.types import BOOLEAN
-from compliance.support.columns import positions, true_at
+from compliance.support.columns import either, only, positions, present, true_at
 
 
 def run_clause(
@@ -31,7 +31,7 @@ def run_clause(
         case s.Let():
             value = evaluator.value(clause.value, scope)
             if isinstance(clause, s.Assign) and (needed := scope.get(NEEDED)):
-                data = apply(lambda met, it: pl.when(met).then(it), needed.data, value.data)
+                data = only(needed.data, value.data)
                 value = scope.known[clause.value] = derived(data, [needed, value])
             scope.known[clause.name.text] = value
         case s.Keep():
@@ -47,16 +47,15 @@ def run_clause(
 def _needs(clause: s.Needs, scope: Scope, evaluator: Evaluator) -> None:
     """An unusable value keeps its own cause, and an earlier `needs` comes before a later one."""
     found = evaluator.value(clause.condition, scope)
-    holds = found.data if clause.condition.type == BOOLEAN else found.data.is_not_null()
-    met = apply(lambda holds: pl.when(holds).then(True), holds)
+    holds = found.data if clause.condition.type == BOOLEAN else present(found.held)
+    met = only(holds, holds)
     if not met.has_nulls():
         return
 
     @cache
     def why() -> pl.Series:
         stated = evaluator.text(clause.cause, scope).str.strip_suffix(".")
-        causes = found.unusable, found.why(), stated
-        return apply(lambda bad, own, stated: pl.when(bad).then(own).otherwise(stated), *causes)
+        return stated if found.bad is None else either(found.bad, found.why(), stated)
 
     needed = Value(met, why, met.is_null())
     scope.known[NEEDED] = joins.all_present([*filter(None, [scope.get(NEEDED)]), needed]) or needed
@@ -69,7 +68,7 @@ def _usable(keys: list[Value]) -> Value | None:
 
 def _order(clause: s.Order, scope: Scope, evaluator: Evaluator) -> Scope:
     by, within = ([evaluator.value(e, scope) for e in part] for part in (clause.by, clause.within))
-    scope = scope.take(positions(scope.size))
+    scope = scope.copy()
     scope.doubt(joins.all_present(by))
     scope.doubt(_usable(within))
     columns = {f"k{n}": scope.full(key) for n, key in enumerate(by)}
@@ -96,7 +95,7 @@ def _unless_doubted(neighbour: Value, scope: Scope, certain: Value, run: pl.Seri
 
 def _group(clause: s.Group, scope: Scope, evaluator: Evaluator) -> Scope:
     keys = [evaluator.value(item.value, scope) for item in clause.keys]
-    members = scope.take(positions(scope.size))
+    members = scope.copy()
     members.doubt(_usable(keys))
     firsts = members.firsts([*keys, *(Value(key.bad) for key in keys if key.bad is not None)])
     members.known[GROUP] = Value(firsts)

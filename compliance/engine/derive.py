@@ -4,12 +4,11 @@ import polars as pl
 
 from compliance.engine.expressions import Evaluator
 from compliance.engine.scope import CERTAIN, DAY, Scope
-from compliance.engine.values import apply
 from compliance.language import syntax as s
 from compliance.language.rulebook import TableInfo
-from compliance.market.calendar import trade_date
 from compliance.model import rows
-from compliance.support.columns import spread
+from compliance.support.columns import only, spread, trade_dates
+from compliance.support.keys import may_repeat
 
 
 def branch_rows(
@@ -25,15 +24,14 @@ def branch_rows(
         if value.data.has_nulls() and not isinstance(output.value, s.Literal):
             columns[rows.why(name)] = value.reasons()
         if value.bad is not None:
-            reason = apply(lambda bad, why: pl.when(bad).then(why), value.bad, value.why())
-            columns[rows.bad(name)] = reason
+            columns[rows.bad(name)] = only(value.bad, value.why())
     if (certain := scope.get(CERTAIN)) and certain.data.has_nulls():
         columns[rows.DOUBT] = certain.reasons()
     frame = pl.DataFrame(
         {name: spread(data, scope.size) for name, data in columns.items() if data is not None}
     )
     if hour := info.first_of("hour"):
-        own = trade_date(pl.col(hour))
+        own = pl.lit(trade_dates(frame[hour]))
         day = pl.coalesce(rows.DAY, own) if rows.BID in info.columns else pl.coalesce(own, rows.DAY)
         frame = frame.with_columns(day.alias(rows.DAY))
     return frame
@@ -48,5 +46,7 @@ def combine(info: TableInfo, branches: list[pl.DataFrame]) -> pl.DataFrame:
         return frame
     if rows.DOUBT in frame:
         frame = frame.sort(pl.col(rows.DOUBT).is_not_null(), maintain_order=True)
+    if not may_repeat(frame[info.key].get_columns()):
+        return frame
     unusable = [rows.bad(name) for name in info.columns if rows.bad(name) in frame]
     return frame.unique([*info.columns, *unusable], keep="first", maintain_order=True)

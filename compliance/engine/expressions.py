@@ -1,14 +1,13 @@
 """Evaluate an expression for every record in a scope."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any, Protocol
 
 import polars as pl
 
-from compliance.engine import operators
+from compliance.engine import operators, scaled
 from compliance.engine.aggregates import aggregate
 from compliance.engine.display import show
 from compliance.engine.relation import Relation
@@ -27,7 +26,7 @@ from compliance.language import syntax as s
 from compliance.language.functions import whole_text
 from compliance.language.rulebook import Rulebook
 from compliance.model import causes
-from compliance.support.columns import column_of, present, spread
+from compliance.support.columns import column_of, is_long, present, spread
 from compliance.support.numbers import NUMBER
 
 Observer = Callable[[s.Expr, Value], None]
@@ -63,9 +62,9 @@ class Evaluator:
     def typed(self, expr: s.Expr, scope: Scope, dtype: pl.DataType) -> Value:
         """A value in a given dtype, which matters for a bare `absent`."""
         found = self.value(expr, scope)
-        if found.data.dtype == dtype:
+        if found.dtype == dtype:
             return found
-        return Value(found.data.cast(dtype), found.why, found.bad)
+        return found.with_data(found.data.cast(dtype))
 
     def rule_day(self, scope: Scope) -> Value:
         return constant(self.as_of, pl.Date()) if self.as_of else scope[DAY]
@@ -105,8 +104,8 @@ class Evaluator:
             return self.rule_day(scope)
         if expr.local or expr.name not in self.book.params:
             held = scope[expr.name]
-            untyped = held.data.dtype == pl.Null  # a formula's argument that was given as `absent`
-            return replace(held, data=held.data.cast(expr.type.dtype)) if untyped else held
+            untyped = held.dtype == pl.Null  # a formula's argument that was given as `absent`
+            return held.with_data(held.data.cast(expr.type.dtype)) if untyped else held
         dtype = expr.type.dtype
         if always := self.book.value_on(expr.name, None):
             return constant(always.value, dtype)
@@ -142,7 +141,7 @@ class Evaluator:
     def _unary(self, expr: s.Unary, scope: Scope) -> Value:
         operand = self.typed(expr.operand, scope, expr.type.dtype)
         data = ~operand.data if expr.operator == "not" else apply(pl.Expr.neg, operand.data)
-        return Value(data, operand.why, operand.bad)
+        return operand.with_data(data)
 
     def _binary(self, expr: s.Binary, scope: Scope) -> Value:
         name, sides = expr.operator.text, (expr.left, expr.right)
@@ -150,7 +149,8 @@ class Evaluator:
         function = operators.BINARY.get(f"{a} {name} {b}") or operators.BINARY[name]
         if name in ("and", "or"):
             return self.compute(expr, function, [self.typed(e, scope, pl.Boolean()) for e in sides])
-        return self.compute(expr, function, [self.value(side, scope) for side in sides])
+        values = [self.value(side, scope) for side in sides]
+        return _in_whole_numbers(name, values) or self.compute(expr, function, values)
 
     def compute(self, expr: s.Expr, function: Callable[..., Any], of: list[Value]) -> Value:
         def cause() -> pl.Series:
@@ -160,7 +160,7 @@ class Evaluator:
             zero = pl.lit(f"{expr.span.text} divides by zero")
             return apply(lambda b: pl.when(b == 0).then(zero).otherwise(beyond), of[1].data)
 
-        if any(each.data.dtype == pl.Null for each in of):
+        if any(each.dtype == pl.Null for each in of):
             size = max(len(each.data) for each in of)
             return derived(spread(pl.Series([None], dtype=expr.type.dtype), size), of)
         columns = [each.data for each in of]
@@ -170,15 +170,15 @@ class Evaluator:
     def _membership(self, expr: s.Membership, scope: Scope) -> Value:
         values = [self.value(each, scope) for each in (expr.value, *expr.options)]
         found = self.compute(expr, operators.is_among, values)
-        return replace(found, data=~found.data) if expr.negated else found
+        return found.with_data(~found.data) if expr.negated else found
 
     def _isabsent(self, expr: s.IsAbsent, scope: Scope) -> Value:
         found = is_absent(self.value(expr.value, scope))
-        return Value(~found.data, found.why, found.bad) if expr.negated else found
+        return found.with_data(~found.data) if expr.negated else found
 
     def _otherwise(self, expr: s.Otherwise, scope: Scope) -> Value:
         value, default = (self.typed(e, scope, expr.type.dtype) for e in (expr.value, expr.default))
-        return choose(is_absent(value), default, value) if value.data.has_nulls() else value
+        return choose(is_absent(value), default, value) if value.held.has_nulls() else value
 
     def _conditional(self, expr: s.Conditional, scope: Scope) -> Value:
         yes, no = (self.typed(e, scope, expr.type.dtype) for e in (expr.then, expr.otherwise))
@@ -200,14 +200,15 @@ class Evaluator:
                 moved, [moment, days], because(f"the clock never shows {expr.span.text}")
             )
         if name == "known":
-            return Value(present(self.value(expr.arguments[0], scope).data))
+            return Value(present(self.value(expr.arguments[0], scope).held))
         if name == "cause_of":
             return Value(apply(causes.sentence, self.value(expr.arguments[0], scope).reasons()))
         if name == "unusable":
             return unusable(self.typed(expr.arguments[0], scope, pl.String()).data)
         if name not in ("previous", "next"):
             values = [self.value(argument, scope) for argument in expr.arguments]
-            return self.compute(expr, operators.FUNCTIONS[name], values)
+            function = operators.FUNCTIONS[name]
+            return _in_whole_numbers(name, values) or self.compute(expr, function, values)
         assert scope.ordered
         neighbour = scope[BEFORE if name == "previous" else AFTER]
         there = self.value(expr.arguments[0], scope.ordered)
@@ -216,3 +217,13 @@ class Evaluator:
 
     def _aggregate(self, expr: s.Aggregate, scope: Scope) -> Value:
         return aggregate(expr, scope, self)
+
+
+def _in_whole_numbers(name: str, of: list[Value]) -> Value | None:
+    """The result of an operator or function, if its columns are long and can be `Scaled`."""
+    if name not in scaled.OPERATIONS or not any(is_long(each.held) for each in of):
+        return None
+    if not all(each.scaled for each in sorted(of, key=lambda each: len(each.held))):
+        return None
+    found = scaled.OPERATIONS[name](*(each.scaled for each in of))
+    return derived(found, of) if found else None

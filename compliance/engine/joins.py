@@ -17,7 +17,7 @@ from compliance.language import types as t
 from compliance.market import calendar
 from compliance.model import rows
 from compliance.support import limits
-from compliance.support.columns import positions, present, spread
+from compliance.support.columns import only, positions, present, spread
 from compliance.support.errors import ComplianceError
 
 if TYPE_CHECKING:
@@ -78,11 +78,11 @@ def _day(clause: s.For, bound: Value) -> pl.Series | None:
 
 def all_present(values: list[Value]) -> Value | None:
     """True where every value is present and null elsewhere; None when that is everywhere."""
-    holed = [value for value in values if value.data.has_nulls()]
+    holed = [value for value in values if value.held.has_nulls()]
     if not holed:
         return None
-    whole = reduce(and_, (present(value.data) for value in holed))
-    return derived(whole.zip_with(whole, whole.clear(len(whole))), holed)
+    whole = reduce(and_, (present(value.held) for value in holed))
+    return derived(only(whole, whole), holed)
 
 
 Pairs = tuple[pl.Series, Value, Value | None]

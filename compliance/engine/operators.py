@@ -14,10 +14,10 @@ import polars as pl
 from compliance.engine.values import apply
 from compliance.market import calendar
 from compliance.support import limits
+from compliance.support.columns import is_long
 from compliance.support.numbers import LARGEST, NUMBER, PLACES, number
 
 _MICROSECONDS = 3_600_000_000  # in an hour
-_LONG = 10_000  # values, from which finding the largest costs less than guarding each
 _MOST_DAYS = 366 * (limits.LAST_YEAR - limits.FIRST_YEAR)
 
 
@@ -38,7 +38,7 @@ def divide(a: pl.Expr, b: pl.Expr) -> pl.Expr:
     return _within(a / pl.when(magnitude(a) < 2 * LARGEST * magnitude(b)).then(b))
 
 
-def _largest(column: pl.Series) -> Decimal:
+def largest(column: pl.Series) -> Decimal:
     least, most = (cast(Decimal, each or Decimal(0)) for each in (column.min(), column.max()))
     return max(least.copy_abs(), most.copy_abs())
 
@@ -49,13 +49,22 @@ def _unguarded_if_small(
     """`plain` on long columns whose largest values show that no result is out of range."""
 
     def compute(a: pl.Series, b: pl.Series) -> pl.Series:
-        if max(len(a), len(b)) > _LONG and a.dtype == b.dtype == NUMBER:
-            one, other = float(_largest(a)), float(_largest(b))
+        if (is_long(a) or is_long(b)) and a.dtype == b.dtype == NUMBER:
+            one, other = float(largest(a)), float(largest(b))
             if max(one * other if plain is operator.mul else 0, one + other) < LARGEST / 2:
                 return apply(plain, a, b)
         return apply(guarded, a, b)
 
     return compute
+
+
+def _quotient(a: pl.Series, b: pl.Series) -> pl.Series:
+    """Unguarded, on long columns where every divisor is large enough for the largest dividend."""
+    if (is_long(a) or is_long(b)) and a.dtype == b.dtype == NUMBER:
+        least = float(cast(Decimal, b.min() or 0))
+        if float(largest(a)) < least * LARGEST / 2:
+            return apply(operator.truediv, a, b)
+    return apply(divide, a, b)
 
 
 def _hours(duration: pl.Expr) -> pl.Expr:
@@ -142,7 +151,7 @@ BINARY: dict[str, Callable[[Any, Any], Any]] = {
     ">": operator.gt,
     ">=": operator.ge,
     "*": _unguarded_if_small(operator.mul, multiply),
-    "/": divide,
+    "/": _quotient,
     "+": _unguarded_if_small(operator.add, lambda a, b: _within(a + b)),
     "-": _unguarded_if_small(operator.sub, lambda a, b: _within(a - b)),
     "text + text": operator.add,
@@ -152,7 +161,7 @@ BINARY: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 # These take columns as they are, and not as parts of a query.
-_ON_COLUMNS = ("and", "or", "==", "!=", "<", "<=", ">", ">=", "*", "+", "-")
+_ON_COLUMNS = ("and", "or", "==", "!=", "<", "<=", ">", ">=", "*", "/", "+", "-")
 DIRECT = {is_among, *(BINARY[name] for name in _ON_COLUMNS)}
 
 FUNCTIONS: dict[str, Callable[..., pl.Expr]] = {

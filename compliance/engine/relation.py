@@ -1,21 +1,23 @@
 """A table with its rows: reading columns, and finding rows by key."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import polars as pl
 
 from compliance.engine.display import show
-from compliance.engine.key_index import KeyIndex
+from compliance.engine.scaled import Scaled
 from compliance.engine.values import Value, apply, because, derived
 from compliance.language.check_constants import EXAMPLE_DAY
 from compliance.language.constants import read_constant
 from compliance.language.rulebook import TableInfo
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import causes, rows
-from compliance.support.columns import column_of, present, spread
+from compliance.support.columns import coalesce, column_of, filled, is_long, only, present, spread
+from compliance.support.keys import KeyIndex, may_repeat
 
+T = TypeVar("T")
 _AT = "_at"
 
 
@@ -23,18 +25,27 @@ class Relation:
     def __init__(self, info: TableInfo, frame: pl.DataFrame) -> None:
         self.info = info
         self.frame = info.complete(frame)
-        self._by_columns: dict[tuple[str, ...], KeyIndex] = {}
-        self.indexes: dict[Hashable, Any] = {}  # what searches by window have built
+        self._built: dict[Hashable, Any] = {}
+
+    def kept(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Something made from the rows, such as an index. It is built once."""
+        if key not in self._built:
+            self._built[key] = build()
+        return cast(T, self._built[key])
 
     def column(self, name: str) -> pl.Series:
         """A column whose blank cells have its declared default."""
         column = self.frame[name]
         if not column.has_nulls() or not (default := self.info.default_of(name)):
             return column
-        value = read_constant(default, self.info.columns[name].type, EXAMPLE_DAY)
-        filled = pl.col(name).fill_null(pl.lit(column_of([value], column.dtype)).first())
-        usable = pl.col(rows.bad(name)).is_null() if rows.bad(name) in self.frame else True
-        return self.frame.select(pl.when(usable).then(filled)).to_series()
+
+        def with_default() -> pl.Series:
+            value = read_constant(default, self.info.columns[name].type, EXAMPLE_DAY)
+            whole = coalesce(column, column_of([value], column.dtype))
+            unusable = self.frame.get_column(rows.bad(name), default=None)
+            return whole if unusable is None else only(~present(unusable), whole)
+
+        return self.kept(("column", name), with_default)
 
     def hidden(self, name: str, row: Value) -> pl.Series | None:
         """A raw column at the given rows, if the frame has it."""
@@ -49,30 +60,40 @@ class Relation:
         return Value(pl.int_range(self.frame.height, dtype=pl.UInt32, eager=True), relation=self)
 
     def cell(self, name: str, row: Value) -> Value:
-        data = self.hidden(name, row)
+        data = self._scaled_cells(name, row) or self.hidden(name, row)
         assert data is not None
-        if not data.has_nulls():
-            return Value(data)
-        reason = self.hidden(rows.bad(name), row)
+        if not (found := Value(data)).held.has_nulls():
+            return found
 
         @cache
         def why() -> pl.Series:
             known = [
-                each for each in (reason, self.hidden(rows.why(name), row)) if each is not None
+                self.frame[each] for each in (rows.bad(name), rows.why(name)) if each in self.frame
             ]
             code = causes.tag(causes.BLANK, f"{self.info.name}.{name}")
-            return apply(pl.coalesce, *known, because(f"{self.info.label}.{name} is blank{code}")())
+            blank = because(f"{self.info.label}.{name} is blank{code}")()
+            return coalesce(*(each[row.data] for each in known), blank)
 
-        bad = present(reason) if reason is not None and reason.count() else None
-        return derived(data, [row, Value(data, why, bad)])
+        reason, bad = self.frame.get_column(rows.bad(name), default=None), None
+        if reason is not None and reason.count():
+            bad = filled(present(reason)[row.data], False)
+        own = Value(data, why, bad if bad is not None and bad.any() else None)
+        return derived(data, [row, own]) if row.data.has_nulls() else own
+
+    def _scaled_cells(self, name: str, row: Value) -> Scaled | None:
+        """Numbers that are wanted more than once are scaled before they are repeated."""
+        if not is_long(row.data) or len(row.data) <= self.frame.height:
+            return None
+        found = self.kept(("scaled", name), lambda: Value(self.column(name)).scaled)
+        return found and found.with_units(found.units[row.data])
 
     def certainty(self, row: Value) -> Value | None:
         """True for a row that surely belongs in the table, and null for one that may not."""
         doubt = self.hidden(rows.DOUBT, row)
         if doubt is None or not doubt.count():
             return None
-        sure = apply(lambda reason: pl.when(reason.is_null()).then(True), doubt)
-        return Value(sure, lambda: doubt, doubt.is_not_null())
+        sure = ~present(doubt)
+        return Value(only(sure, sure), lambda: doubt, ~sure)
 
     def find(self, keys: Sequence[Value], size: int, nearest: str | None) -> Value:
         """The row for each key. Where a key column is optional, the most specific row wins."""
@@ -118,16 +139,12 @@ class Relation:
         return row.absent_as_unusable() if hidden else row
 
     def index_on(self, names: tuple[str, ...]) -> KeyIndex:
-        if names not in self._by_columns:
-            self._by_columns[names] = KeyIndex(list(map(self.column, names)))
-        return self._by_columns[names]
+        return self.kept(("keys", names), lambda: KeyIndex(list(map(self.column, names))))
 
     def _index_of(self, given: list[str], part: pl.DataFrame) -> KeyIndex:
         if len(self._patterns) == 1:
             return self.index_on(tuple(given))
-        if (names := ("#only", *given)) not in self._by_columns:
-            self._by_columns[names] = KeyIndex([part[name] for name in given])
-        return self._by_columns[names]
+        return self.kept(("only", *given), lambda: KeyIndex([part[name] for name in given]))
 
     @cached_property
     def _patterns(self) -> list[tuple[list[str], pl.DataFrame]]:
@@ -138,12 +155,12 @@ class Relation:
     def _keyed(self) -> "Relation":
         """One row for each key, its blanks filled from more general rows."""
         frame, key = self.frame, self.info.key
-        if frame.height > 1 and frame[key].is_duplicated().any():
+        if frame.height > 1 and may_repeat(frame[key].get_columns()):
             frame = merge_duplicates(frame, self.info)
         parts = _split(frame, self.info)
         if len(parts) > 1:
-            filled = [_fill(part, given, parts, self.info) for given, part in parts]
-            frame = pl.concat(filled, how="diagonal")
+            whole = [_fill(part, given, parts, self.info) for given, part in parts]
+            frame = pl.concat(whole, how="diagonal")
         return self if frame is self.frame else Relation(self.info, frame)
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 
 import polars as pl
 
 from compliance.engine.values import Value, derived
-from compliance.support.columns import distinct, filled, positions, spread, true_at
+from compliance.support.columns import distinct, filled, spread, true_at
+from compliance.support.keys import firsts
 
 # Keys that no name can collide with.
 DAY = "#day"  # the record's trade date
@@ -17,7 +17,6 @@ CERTAIN = "#certain"  # null where it is not known whether the record belongs
 NEEDED = "#needed"  # null where a `needs` does not hold
 GROUP = "#group"  # position of the first member of a record's group
 BEFORE, AFTER = "#previous", "#next"  # positions of a record's neighbours
-_SAMPLE = 2000  # rows that show whether keys come in runs
 
 
 @dataclass(eq=False)
@@ -25,7 +24,7 @@ class Scope:
     size: int
     # Values by name, and results by syntax node. Those of `parent` are fetched on demand.
     known: dict[Hashable, Value] = field(default_factory=dict)
-    parent: "tuple[Scope, pl.Series] | None" = None
+    parent: "tuple[Scope, pl.Series | None] | None" = None  # with no positions, all of its records
     variables: tuple[str, ...] = ()  # what each `for` bound, in order
     members: "Scope | None" = None  # the records as they were before `group by`
     ordered: "Scope | None" = None  # the records as `order by` lined them up
@@ -34,7 +33,7 @@ class Scope:
         if key not in self.known and self.parent:
             parent, index = self.parent
             if found := parent.get(key):
-                self.known[key] = found.take(index)
+                self.known[key] = found if index is None else found.take(index)
         return self.known.get(key)
 
     def __getitem__(self, key: Hashable) -> Value:
@@ -47,6 +46,10 @@ class Scope:
 
     def take(self, index: pl.Series) -> "Scope":
         return Scope(len(index), {}, (self, index), self.variables, self.members, self.ordered)
+
+    def copy(self) -> "Scope":
+        """The same records. What is noted of them from here on stays with the copy."""
+        return Scope(self.size, {}, (self, None), self.variables, self.members, self.ordered)
 
     def keep(self, mask: pl.Series) -> "Scope":
         """The records where the mask is true."""
@@ -69,15 +72,9 @@ class Scope:
 
     def firsts(self, keys: Sequence[Value]) -> pl.Series:
         """For each record, the position of the first one with the same keys."""
-        if not (varied := [key for key in keys if len(key.data) == self.size > 1]):
+        if not (varied := [key for key in keys if len(key.held) == self.size > 1]):
             return spread(pl.Series([0], dtype=pl.UInt32), self.size)
-        stated = [key.data for key in varied if key.data.count()] or [varied[0].data]
-        frame = pl.DataFrame({f"k{n}": data for n, data in enumerate(stated)})
-        if frame.height > _SAMPLE and _changes(frame.head(_SAMPLE)).sum() < _SAMPLE / 2:
-            # Equal keys come in runs, so only the start of each run need be looked up.
-            starts = _changes(frame)
-            return true_at(starts)[_firsts(frame.filter(starts))][starts.cum_sum() - 1]
-        return _firsts(frame)
+        return firsts([key.held for key in varied])
 
     def raw(self, variable: str, column: str) -> pl.Series | None:
         """A column of the rows bound to a variable, hidden ones included."""
@@ -87,19 +84,3 @@ class Scope:
     @cached_property
     def days(self) -> list[date | None]:
         return distinct(self[DAY].data).to_list()
-
-
-def _changes(keys: pl.DataFrame) -> pl.Series:
-    """Whether each row's keys differ from those of the row before."""
-    differs = reduce(or_, (key[1:].ne_missing(key[:-1]) for key in keys))
-    return pl.concat([pl.Series([True]), differs], rechunk=True)
-
-
-def _firsts(keys: pl.DataFrame) -> pl.Series:
-    if keys.width > 2 and keys.height > _SAMPLE:
-        # One hash is much quicker to group by than many columns. Then make sure of it.
-        found = _firsts(keys.hash_rows().to_frame("hash"))
-        if all(key.rechunk().gather(found).eq_missing(key).all() for key in keys):
-            return found
-    first = pl.col("at").first().over(keys.columns)
-    return keys.with_columns(at=positions(keys.height)).select(first).to_series()

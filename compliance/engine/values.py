@@ -4,14 +4,23 @@ Absent and unusable values are both null. Only an absent one may take a default.
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache, reduce
 from operator import and_, or_
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from compliance.support.columns import column_of, filled, present, spread
+from compliance.engine.scaled import Scaled, scaled
+from compliance.support.columns import (
+    coalesce,
+    column_of,
+    either,
+    filled,
+    only,
+    present,
+    spread,
+)
+from compliance.support.numbers import NUMBER
 
 if TYPE_CHECKING:
     from compliance.engine.relation import Relation
@@ -39,12 +48,45 @@ def because(reason: str) -> Why:
 _MISSING = because("a value is missing")
 
 
-@dataclass(frozen=True)
 class Value:
-    data: pl.Series  # for rows, their positions in `relation`
-    why: Why = _MISSING  # the cause of each null; worked out only for a finding
-    bad: pl.Series | None = None  # which nulls are unusable
-    relation: "Relation | None" = None
+    """It never changes. Numbers come as decimals or `Scaled`, and the other form is made on use."""
+
+    __slots__ = ("_data", "_may_scale", "_scaled", "bad", "held", "relation", "why")
+
+    def __init__(
+        self,
+        data: pl.Series | Scaled,
+        why: Why = _MISSING,
+        bad: pl.Series | None = None,
+        relation: "Relation | None" = None,
+    ) -> None:
+        self._data = None if isinstance(data, Scaled) else data
+        self._scaled = data if isinstance(data, Scaled) else None
+        self._may_scale = True
+        self.held = data.units if isinstance(data, Scaled) else data  # for its length and nulls
+        self.why = why  # the cause of each null; worked out only for a finding
+        self.bad = bad  # which nulls are unusable
+        self.relation = relation
+
+    @property
+    def data(self) -> pl.Series:
+        """For rows, their positions in `relation`."""
+        if self._data is None:
+            assert self._scaled
+            self._data = self._scaled.decimals()
+        return self._data
+
+    @property
+    def scaled(self) -> Scaled | None:
+        """None unless these are numbers that have few decimals."""
+        if not self._scaled and self._may_scale and self.held.dtype == NUMBER:
+            self._scaled = scaled(self.held)
+            self._may_scale = False
+        return self._scaled
+
+    @property
+    def dtype(self) -> pl.DataType:
+        return NUMBER if self._scaled else self.held.dtype
 
     @property
     def unusable(self) -> pl.Series:
@@ -53,21 +95,32 @@ class Value:
     def take(self, index: pl.Series, beyond: Why = _MISSING) -> "Value":
         """The values at these positions. A null position gives an absent value."""
         bad = None if self.bad is None else filled(pick(self.bad, index), False)
-        why = cache(lambda: apply(pl.coalesce, pick(self.why(), index), beyond()))
+
+        @cache
+        def why() -> pl.Series:
+            own = pick(self.why(), index)
+            return coalesce(own, beyond()) if index.has_nulls() else own
+
+        if self._scaled and len(self.held) > 1:
+            return Value(self._scaled.with_units(self._scaled.units[index]), why, bad)
         return Value(pick(self.data, index), why, bad, self.relation)
+
+    def with_data(self, data: pl.Series) -> "Value":
+        """Other values, which are null in the same places and for the same causes."""
+        return Value(data, self.why, self.bad)
 
     def reasons(self) -> pl.Series:
         """The cause of each null, and null where there is a value."""
-        return apply(lambda data, why: pl.when(data.is_null()).then(why), self.data, self.why())
+        return only(~present(self.held), self.why())
 
     def settled(self) -> "Value":
         """The same values with their causes worked out, so that what made them can be freed."""
-        causes = self.why() if self.data.has_nulls() else _MISSING()
+        causes = self.why() if self.held.has_nulls() else _MISSING()
         return Value(self.data, lambda: causes, self.bad, self.relation)
 
     def absent_as_unusable(self) -> "Value":
         """The same values, with the absent ones made unusable."""
-        bad = ~present(self.data) if self.data.has_nulls() else None
+        bad = ~present(self.held) if self.held.has_nulls() else None
         return Value(self.data, self.why, bad, self.relation)
 
 
@@ -79,11 +132,11 @@ def constant(value: Hashable, dtype: pl.DataType) -> Value:
 def unusable(causes: pl.Series) -> Value:
     """No value, for these causes."""
     data = spread(pl.Series([None]), len(causes))
-    return Value(data, lambda: apply(pl.coalesce, causes, _MISSING()), ~present(data))
+    return Value(data, lambda: coalesce(causes, _MISSING()), ~present(data))
 
 
 def derived(
-    data: pl.Series,
+    data: pl.Series | Scaled,
     inputs: Sequence[Value],
     cause: Why | None = None,
     relation: "Relation | None" = None,
@@ -95,46 +148,50 @@ def derived(
     Where no input is null, the null is the operation's own: `cause` explains it, and
     `unusable` says whether a default may stand in for it.
     """
-    if not data.has_nulls():
+    held = data.units if isinstance(data, Scaled) else data
+    if not held.has_nulls():
         return Value(data, relation=relation)
-    holed = [each for each in inputs if each.data.has_nulls()]
+    holed = [each for each in inputs if each.held.has_nulls()]
+    nulls = ~present(held)
+    own = reduce(and_, (present(each.held) for each in holed), nulls)
 
     @cache
     def why() -> pl.Series:
-        worst = [
-            apply(lambda bad, why: pl.when(bad).then(why), each.bad, each.why())
-            for each in holed
-            if each.bad is not None
-        ]
-        return apply(pl.coalesce, *worst, *(e.reasons() for e in holed), (cause or _MISSING)())
+        found = [holed[0].why()] if len(holed) == 1 else []
+        if len(holed) > 1:
+            found += [only(each.bad, each.why()) for each in holed if each.bad is not None]
+            found += [each.reasons() for each in holed]
+        if not own.any():
+            return coalesce(*found)
+        stated = coalesce(cause(), _MISSING()) if cause else _MISSING()
+        return either(own, stated, coalesce(*found)) if found else stated
 
-    masks = [each.bad for each in holed if each.bad is not None]
-    if unusable:
-        masks.append(reduce(and_, (present(each.data) for each in holed), ~_NO))
-    bad = ~present(data) & reduce(or_, masks) if masks else None
+    masks = [each.bad for each in holed if each.bad is not None] + [own] * unusable
+    bad = nulls & reduce(or_, masks) if masks else None
     return Value(data, why, bad if bad is not None and bad.any() else None, relation)
 
 
 def choose(condition: Value, yes: Value, no: Value) -> Value:
     """`yes` or `no` by row. Where the condition is not known, the result is unusable."""
-
-    if len(condition.data) and not condition.data.has_nulls() and yes.data.dtype == no.data.dtype:
-        if condition.data.all():
+    holds = condition.data
+    if len(holds) and not holds.has_nulls() and yes.dtype == no.dtype:
+        if holds.all():
             return yes
-        if not condition.data.any():
+        if not holds.any():
             return no
 
-    def either(a: pl.Series, b: pl.Series, neither: pl.Series) -> pl.Series:
-        return apply(
-            lambda c, a, b, n: pl.when(c).then(a).when(~c).then(b).otherwise(n),
-            *(condition.data, a, b, neither),
-        )
+    def by_row(a: pl.Series, b: pl.Series, neither: Callable[[], pl.Series]) -> pl.Series:
+        chosen = either(holds, a, b)
+        return either(present(holds), chosen, neither()) if holds.has_nulls() else chosen
 
-    data = either(yes.data, no.data, pl.Series([None], dtype=yes.data.dtype))
+    def cause(value: Value) -> pl.Series:
+        return value.why() if value.held.has_nulls() else _MISSING()
+
+    data = by_row(yes.data, no.data, lambda: yes.data.clear(1))
     if not data.has_nulls():
         return Value(data)
-    bad = either(yes.unusable, no.unusable, ~_NO)
-    why = cache(lambda: either(yes.why(), no.why(), condition.why()))
+    bad = by_row(yes.unusable, no.unusable, lambda: ~_NO)
+    why = cache(lambda: by_row(cause(yes), cause(no), condition.why))
     return Value(data, why, bad if bad.any() else None)
 
 
@@ -151,7 +208,7 @@ def interleaved(parts: Sequence[tuple[pl.Series, Value]]) -> Value:
 
 
 def is_absent(value: Value) -> Value:
-    data = ~present(value.data)
+    data = ~present(value.held)
     if value.bad is None:
         return Value(data)
-    return Value(apply(lambda d, bad: pl.when(~bad).then(d), data, value.bad), value.why, value.bad)
+    return Value(only(~value.bad, data), value.why, value.bad)

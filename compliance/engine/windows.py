@@ -9,7 +9,7 @@ from compliance.engine.relation import Relation
 from compliance.engine.scope import DAY, Scope
 from compliance.language import syntax as s
 from compliance.language.windows import Bound, Window, window_of
-from compliance.support.columns import positions
+from compliance.support.columns import positions, unfolded
 
 if TYPE_CHECKING:
     from compliance.engine.expressions import Evaluator
@@ -26,10 +26,8 @@ class Ranges(NamedTuple):
     known: pl.Series  # false where a key or a bound is missing; such a range is empty
 
     def pairs(self, order: pl.Series) -> pl.DataFrame:
-        frame = pl.DataFrame({"a": self.start, "b": self.stop}).with_row_index("owner")
-        places = pl.int_ranges("a", "b", dtype=pl.UInt32)
-        pairs = frame.filter(pl.col("a") < pl.col("b")).select("owner", at=places).explode("at")
-        return pairs.with_columns(at=order.gather(pairs["at"]))
+        owner, places = unfolded(self.start, self.stop)
+        return pl.DataFrame({"owner": owner, "at": order[places]})
 
 
 class Index:
@@ -115,7 +113,5 @@ def search_for(
     if scope[DAY].data.has_nulls() and evaluator.varies_by_day(where):
         return None  # such a record takes the date of each row that it is paired with
     key = tuple(item.name.text for item in clause.matching), window.column
-    if key not in relation.indexes:
-        relation.indexes[key] = Index(relation, *key)
-    index = relation.indexes[key]
+    index = relation.kept(("window", *key), lambda: Index(relation, *key))
     return Search(window, index) if height > _FEW_ROWS * index.groups.height else None

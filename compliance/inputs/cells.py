@@ -14,12 +14,14 @@ from compliance.language.types import TEXT, Type, Unit
 from compliance.market.calendar import CENTRAL
 from compliance.model import rows
 from compliance.support import limits
-from compliance.support.columns import column_of, distinct, filled
+from compliance.support.columns import column_of, filled, is_long
+from compliance.support.keys import coded
 from compliance.support.numbers import NUMBER, PLACES, fit
 from compliance.support.text import fold, listed
 
 Parser = Callable[[str], object]  # raises Unreadable
 _SHORT_NUMBER = r"^[+-]?([0-9]{1,12}(\.[0-9]{0,20})?|\.[0-9]{1,20})$"
+_FEW_DIGITS = 12  # characters; no number as short is too large, or has too many decimals
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 LAST_DAYLIGHT_YEAR = 2099
 _BOOLEANS = dict.fromkeys(["true", "y", "yes", "1"], True) | dict.fromkeys(
@@ -84,8 +86,8 @@ def read_cells(text: pl.Series, kind: Type) -> Cells:
         return each_distinct(
             text, lambda cell: parse(cell.strip()) if cell.strip() else None, kind.dtype
         )
-    if _are_plain_numbers(text, kind):
-        return Cells(text.cast(NUMBER), None)
+    if plain := _plain_numbers(text, kind):
+        return plain
     stripped = pl.lit(text).str.strip_chars()
     text = pl.select(pl.when(stripped != "").then(stripped).alias(text.name)).to_series()
     return read_trimmed(text, kind)
@@ -95,18 +97,25 @@ def read_trimmed(text: pl.Series, kind: Type, parse: Parser | None = None) -> Ce
     """`parse` stands in for the strict parser, and must read plain numbers as that does."""
     if kind.kind == "text" and not kind.options:
         return Cells(text, None)
-    if _are_plain_numbers(text, kind):
-        return Cells(text.cast(NUMBER), None)
-    return each_distinct(text, parse or parser_for(kind), kind.dtype)
+    return _plain_numbers(text, kind) or each_distinct(text, parse or parser_for(kind), kind.dtype)
 
 
-def _are_plain_numbers(text: pl.Series, kind: Type) -> bool:
-    return bool(kind.unit and kind.unit.scale == 1 and text.str.contains(_SHORT_NUMBER).all())
+def _plain_numbers(text: pl.Series, kind: Type) -> Cells | None:
+    """The numbers, if each cell is only digits with perhaps a sign and a point."""
+    if not (kind.unit and kind.unit.scale == 1):
+        return None
+    if not is_long(text) or not text.str.len_bytes().le(_FEW_DIGITS).all():
+        return Cells(text.cast(NUMBER), None) if text.str.contains(_SHORT_NUMBER).all() else None
+    # Quicker than the pattern. The cast refuses any other order of these characters.
+    if text.str.join("").cast(pl.Binary).item().translate(None, b"0123456789.+-"):
+        return None
+    numbers = text.cast(NUMBER, strict=False)
+    return Cells(numbers, None) if numbers.null_count() == text.null_count() else None
 
 
 def each_distinct(text: pl.Series, parse: Parser, dtype: pl.DataType) -> Cells:
     """Parse each distinct cell once."""
-    cells = distinct(text.drop_nulls() if text.has_nulls() else text)
+    cells, at = coded(text)
     values: list[object] = []
     reasons: list[str | None] = []
     for cell in cells:
@@ -116,7 +125,6 @@ def each_distinct(text: pl.Series, parse: Parser, dtype: pl.DataType) -> Cells:
             value, reason = None, f'{text.name} is "{shown(cell)}", which {error}'
         values.append(value)
         reasons.append(reason)
-    at = text.cast(pl.Enum(cells)).to_physical()
     bad = pl.Series(reasons, dtype=pl.String)[at] if any(reasons) else None
     return Cells(column_of(values, dtype)[at], bad)
 

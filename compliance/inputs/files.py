@@ -1,12 +1,13 @@
 """Find the files behind the given paths, zip members included. Nothing is unpacked to disk."""
 
+import hashlib
 import io
 import os
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
@@ -48,6 +49,10 @@ class InputFile:
     @property
     def suffix(self) -> str:
         return PurePosixPath(self.name).suffix.lower()
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.read()).hexdigest()
 
     def read(self, most: int = -1) -> bytes:
         """The content, or its first bytes."""

@@ -1,6 +1,5 @@
 """Read every file. A file's kind comes from its content."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -37,8 +36,13 @@ def load(
     book: Rulebook,
     options: Options,
     wanted: Iterable[str] | None = None,
+    *,
+    digests: bool = True,
 ) -> Loaded:
-    """The files' tables and findings. With `wanted`, tabular files fill only those tables."""
+    """The files' tables and findings. With `wanted`, tabular files fill only those tables.
+
+    Without `digests`, their entries in the list of inputs have none.
+    """
     loaded = Loaded(book, wanted, options)
     files, copies = without_copied_files(files)
     schemas = schemas_in(options.schemas)
@@ -47,7 +51,11 @@ def load(
 
     def table(file: InputFile) -> Loaded:
         own = Loaded(book, loaded.wanted, options, reference=file.reference)
+        if file.content is None:
+            file = replace(file, content=file.read())
         own.inputs.append(_read_other(file, own, file.read()))
+        if digests:
+            own.inputs = [replace(each, sha256=file.sha256) for each in own.inputs]
         return own
 
     def submissions() -> Iterator[Submission]:
@@ -131,7 +139,7 @@ def without_copied_files(files: Sequence[InputFile]) -> tuple[list[InputFile], l
     copies = {}
     for file in reversed(files):
         if len(by_size[file.size]) > 1 and 0 < file.size <= limits.XML_BYTES and holds_xml(file):
-            digest = hashlib.sha256(file.read()).hexdigest()
+            digest = file.sha256
             if kept.setdefault(digest, file.name) != file.name:
                 note = f"It is a copy of {kept[digest]}, and counts once."
                 copies[file.name] = InputSummary(file.name, NOT_USED, digest, note=note)
@@ -139,21 +147,20 @@ def without_copied_files(files: Sequence[InputFile]) -> tuple[list[InputFile], l
 
 
 def _read_other(file: InputFile, loaded: Loaded, data: bytes) -> InputSummary:
-    summary = InputSummary(file.name, NOT_USED, hashlib.sha256(data).hexdigest())
     if file.passed_over or (file.suffix in _NEVER_DATA and not file.named):
-        return replace(summary, note=file.passed_over)
+        return InputSummary(file.name, NOT_USED, "", note=file.passed_over)
     stated = [file.held.table] if file.held and file.held.table else []
     try:
         return read_tabular(file.name, data, loaded, stated)
     except NotATable as reason:
-        summary = replace(summary, report=reason.report)
+        summary = InputSummary(file.name, NOT_USED, "", note=str(reason), report=reason.report)
         # Archives hold reports that no rule needs, and folders hold notes. Anything else
         # that looks like data may be something the user believes was checked.
         aside = not file.named and (bool(file.members) or file.suffix not in _DATA_SUFFIXES)
         if isinstance(reason, NotUsed) or (aside and not isinstance(reason, NearMiss)):
-            return replace(summary, note=str(reason))
+            return summary
         loaded.note([not_understood(file.name, f"This file was not checked. {reason}")])
-        return replace(summary, kind=NOT_UNDERSTOOD, note=str(reason))
+        return replace(summary, kind=NOT_UNDERSTOOD)
 
 
 def obliged_qses(table: Callable[[str], pl.DataFrame | None]) -> set[tuple[str, str]]:

@@ -36,11 +36,12 @@ def load_rulebook(
         if not any(map(_NOT_A_COMMENT.search, texts)):
             cause = "It holds no rule or other statement. Check that it was saved, or leave it out."
             raise InputError(path.as_posix(), None, cause)
-    return cached(read_sources(paths, builtin=builtin), checked if examples else _for_running)
+    return cached(read_sources(paths, builtin=builtin), checked if examples else for_running)
 
 
-def _for_running(sources: Sequence[Source]) -> Rulebook:
-    book = _sound(sources, _for_running)
+def for_running(sources: Sequence[Source]) -> Rulebook:
+    """The rulebook without its examples."""
+    book = _sound(sources, for_running)
     for statement in (*book.statements, *book.rules.values()):
         if isinstance(statement, s.Rule | s.Define) and statement.examples:
             statement.span = statement.span._replace(end=statement.examples[0].span.start)

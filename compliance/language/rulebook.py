@@ -13,8 +13,8 @@ from compliance.language import syntax as s
 from compliance.language.diagnostics import Source
 from compliance.language.namespaces import BUILTIN, USER, written
 from compliance.language.types import Type
-from compliance.market.calendar import trade_date
 from compliance.model import rows
+from compliance.support.columns import trade_dates
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class TableInfo:
         day, instant = self.first_of("date"), self.first_of("hour") or self.first_of("time")
         if day == "trade_date" or (day and not instant):
             return frame.with_columns(pl.col(day).alias(rows.DAY))
-        return frame.with_columns(trade_date(pl.col(instant)).alias(rows.DAY)) if instant else frame
+        return frame.with_columns(trade_dates(frame[instant]).alias(rows.DAY)) if instant else frame
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from compliance.market import calendar
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import findings, rows
 from compliance.reconcile.matching import Kinds, Matching, is_from_bid, matching_of
+from compliance.support.keys import may_repeat
 
 
 def without_duplicates(info: TableInfo, frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -28,11 +29,11 @@ def without_duplicates(info: TableInfo, frame: pl.DataFrame) -> tuple[pl.DataFra
     matching = matching_of(info)
     plain = _with_owners(matching, without_replaced(plain, info.key))
     plain = _with_kinds(matching, matching.kinds, plain) if matching.kinds else plain
-    if _repeats(plain, info.key):
+    if repeats := may_repeat(plain[info.key].get_columns()):
         cells = [name for name in plain.columns if name.removesuffix("@bad") in info.columns]
         found = _unmarked_repeats(info, plain, cells)
         plain = plain.unique(cells, keep="first", maintain_order=True)
-    if not _repeats(plain, info.key):
+    if not (repeats and may_repeat(plain[info.key].get_columns())):
         return (pl.concat([sent, plain]) if sent.height else plain), found
     twice = plain.select(info.key).is_duplicated()
     merged = merge_duplicates(plain.filter(twice), info)
@@ -59,12 +60,6 @@ def _unmarked_repeats(info: TableInfo, frame: pl.DataFrame, cells: list[str]) ->
         "fix": pl.lit("If it is meant for the second of them, write 2R. If not, remove it."),
     }
     return findings_at(again, "input-conflict", **said)
-
-
-def _repeats(frame: pl.DataFrame, key: list[str]) -> bool:
-    """Whether a key may be there twice. Hashes say "no" several times sooner than the keys do."""
-    stated = [name for name in key if frame[name].count()] or key
-    return frame.select(stated).hash_rows().n_unique() < frame.height
 
 
 def _without_copied_files(info: TableInfo, frame: pl.DataFrame) -> pl.DataFrame:

@@ -11,9 +11,10 @@ from typing import Any, cast
 
 import polars as pl
 
-from compliance.market.calendar import TIME
+from compliance.market.calendar import TIME, trade_date
 from compliance.support.numbers import NUMBER
 
+LONG = 10_000  # values, from which a quicker way that takes more steps, or NumPy, pays
 _TRUE, _FALSE = pl.Series([True]), pl.Series([False])
 _EPOCH = datetime.fromtimestamp(0, UTC)
 
@@ -27,6 +28,10 @@ def column_of(values: Sequence[Any], dtype: pl.DataType) -> pl.Series:
         return pl.Series(values, dtype=dtype)
     counts = [each and (each - _EPOCH) // timedelta(microseconds=1) for each in values]
     return pl.Series(counts, dtype=pl.Int64).cast(TIME)
+
+
+def is_long(column: pl.Series) -> bool:
+    return len(column) > LONG
 
 
 def positions(size: int) -> pl.Series:
@@ -51,6 +56,40 @@ def filled(mask: pl.Series, value: bool) -> pl.Series:
     return mask | ~present(mask) if value else mask & present(mask)
 
 
+def either(mask: pl.Series, yes: pl.Series, no: pl.Series) -> pl.Series:
+    """`when(mask).then(yes).otherwise(no)`."""
+    return yes.zip_with(mask, no)
+
+
+def only(mask: pl.Series, column: pl.Series) -> pl.Series:
+    """`when(mask).then(column)`."""
+    return column.zip_with(mask, column.clear(1))
+
+
+def coalesce(first: pl.Series, *others: pl.Series) -> pl.Series:
+    """Each row's first value that is not null. If one value serves every row, it stands once."""
+    for other in others:
+        if first.has_nulls():
+            first = first.zip_with(present(first), other)
+    return first
+
+
+def unfolded(start: pl.Series, stop: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Every position in each range, beside the position of the range itself."""
+    if not is_long(start):
+        which = true_at(start < stop)
+        ranges = pl.select(
+            which=which, at=pl.int_ranges(start[which], stop[which], dtype=pl.UInt32)
+        )
+        which, at = ranges.explode("at").get_columns()
+        return which, at
+    import numpy as np
+
+    counts = stop - start
+    which = pl.Series(np.repeat(positions(len(start)).to_numpy(), counts.to_numpy()))
+    return which, positions(len(which)) - (counts.cum_sum() - counts)[which] + start[which]
+
+
 def true_at(mask: pl.Series) -> pl.Series:
     """`arg_true`."""
     return positions(len(mask)).filter(mask)
@@ -58,9 +97,18 @@ def true_at(mask: pl.Series) -> pl.Series:
 
 def distinct(column: pl.Series) -> pl.Series:
     """`unique`, in any order."""
-    if len(column) and not column.has_nulls() and (column == column[:1]).all():
-        return column[:1]
+    if len(column) and not column.has_nulls():
+        first, others = column[:1], column[-1:] if column.flags["SORTED_ASC"] else column
+        if (others == first).all():
+            return first
     return column.unique()
+
+
+def trade_dates(instants: pl.Series) -> pl.Series:
+    """The date of each instant. A long column mostly has one time in many rows together."""
+    if is_long(instants) and (runs := instants.rle_id())[-1] < len(instants) // 2:
+        return trade_dates(instants.filter(runs.ne_missing(runs.shift())))[runs]
+    return pl.select(trade_date(pl.lit(instants))).to_series()
 
 
 def places(held: pl.Series, wanted: pl.Series) -> pl.Series:

@@ -1,5 +1,6 @@
 """Share work between threads. lxml, zlib and Polars let other threads run while they work."""
 
+import gc
 import os
 import sys
 import threading
@@ -39,9 +40,10 @@ def in_threads(function: Callable[[T], R], items: Iterable[T], count: int) -> It
 
 
 def own_the_process() -> None:
-    """Allow `cap_threads`. A program that imports this package keeps its own thread pools."""
+    """Allow `cap_threads`. A program that imports this package keeps its own settings."""
     global _owns_process
     _owns_process = True
+    gc.set_threshold(200_000, 30, 100)  # imports and the rulebook make many objects, and no garbage
 
 
 def cap_threads(jobs: int | None) -> None:

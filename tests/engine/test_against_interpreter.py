@@ -14,6 +14,7 @@ from compliance.engine.engine import Engine
 from compliance.language.diagnostics import Source
 from compliance.language.loader import checked
 from compliance.model import rows
+from compliance.support import columns, keys
 from compliance.support.numbers import NUMBER
 from tests.engine.interpreter import ABSENT, UNUSABLE, Interpreter
 
@@ -177,16 +178,16 @@ def frame(records, names):
     def exact(value):
         return Decimal(value.numerator) / value.denominator if isinstance(value, Fraction) else None
 
-    columns = {name: pl.Series([exact(r[name]) for r in records], dtype=NUMBER) for name in names}
+    cells = {name: pl.Series([exact(r[name]) for r in records], dtype=NUMBER) for name in names}
     for name in names:
         reasons = ["spoilt" if r[name] is UNUSABLE else None for r in records]
-        columns[rows.bad(name)] = pl.Series(reasons, dtype=pl.String)
+        cells[rows.bad(name)] = pl.Series(reasons, dtype=pl.String)
     return pl.DataFrame(
-        columns | {rows.LINE: pl.Series([r["line"] for r in records], dtype=pl.Int64)}
+        cells | {rows.LINE: pl.Series([r["line"] for r in records], dtype=pl.Int64)}
     )
 
 
-@settings(max_examples=600)
+@settings(max_examples=800)
 @given(st.randoms(use_true_random=True))
 def test_the_engine_agrees_with_the_interpreter(random):
     cells = CELLS if random.random() < 0.6 else CELLS[2:]
@@ -209,6 +210,9 @@ def test_the_engine_agrees_with_the_interpreter(random):
         patch.setattr(windows, "_FEW_PAIRS", 0)
         patch.setattr(windows, "_FEW_ROWS", 0)
         patch.setattr(aggregates, "_PAIRS_AT_ONCE", 8)
+        if random.random() < 0.5:  # the ways that are taken for long columns
+            patch.setattr(columns, "LONG", 1)
+            patch.setattr(keys, "_FEW", 1)
         judged = Engine(book, frames).judge(book.rules["r"])
 
     interpreter = Interpreter({"things": things, "limits": limits}, KEYS, book.formulas)

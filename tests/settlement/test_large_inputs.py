@@ -1,5 +1,7 @@
 """Large input is worked a few days at a time, with only hours of the days around them."""
 
+import tempfile
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import compliance
 from compliance.archive import dispatch, plan
 from compliance.archive.locality import Locality
+from compliance.support import columns
 from tests.settlement.market import Market
 
 OPTIONS = compliance.Options(jobs=1)
@@ -51,3 +54,27 @@ def test_a_statement_needs_only_hours_of_the_days_around_it(book):
     before, after = Locality(book).reach(book.rules["statement-amount"]).margin
     longest_run = timedelta(minutes=18) / timedelta(hours=1)
     assert -4 < before <= -longest_run and longest_run <= after < 4
+
+
+@pytest.mark.parametrize("name", ["rt_as_revenue", "rt_as_settlement"])
+def test_a_table_is_the_same_by_the_ways_for_long_columns(folder, monkeypatch, name):
+    monkeypatch.setattr(columns, "LONG", 10**9)
+    short = compliance.compute(name, folder, OPTIONS)
+    monkeypatch.setattr(columns, "LONG", 1)
+    assert compliance.compute(name, folder, OPTIONS).equals(short)
+
+
+def test_by_days_a_scope_still_knows_who_is_in_the_files(folder, by_days):
+    qse = compliance.compute("rt_as_settlement", folder, OPTIONS)["qse"][0]
+    options = replace(OPTIONS, only=(qse,))
+    whole = compliance.compute("rt_as_settlement", folder, options)
+    by_days()
+    assert set(whole["qse"]) == {qse}
+    assert compliance.compute("rt_as_settlement", folder, options).equals(whole)
+
+
+def test_by_days_leaves_nothing_in_the_temporary_folder(folder, by_days, tmp_path, monkeypatch):
+    by_days()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    assert compliance.compute("rt_as_prices", folder, OPTIONS).height
+    assert not list(tmp_path.iterdir())

@@ -12,6 +12,7 @@ from compliance.inputs.tabular.headers.layout import QUARTER, Fill, Slot
 from compliance.language.rulebook import TableInfo
 from compliance.language.types import TIME
 from compliance.model import rows
+from compliance.support.columns import positions
 from compliance.support.numbers import number
 from compliance.support.text import fold
 
@@ -80,19 +81,26 @@ class _Expansion:
         row = pl.concat([at for _, at in parts], rechunk=True)
         numbers = pl.int_range(len(parts), dtype=pl.UInt32, eager=True)
         slot = pl.concat([numbers.new_from_index(n, len(at)) for n, (_, at) in enumerate(parts)])
-        self.order = (row.cast(pl.Int64) * len(parts) + slot).arg_sort()
-        self.row, self.slot = row.gather(self.order), slot.rechunk().gather(self.order)
+        self.order = positions(len(row))
+        if len(parts) > 1:
+            self.order = (row.cast(pl.Int64) * len(parts) + slot).arg_sort()
+        self.row, self.slot = row[self.order], slot.rechunk()[self.order]
+        self._row_for_row = len(parts) == 1 and len(row) == grid.frame.height
+
+    def _of_rows(self, cells: Cells) -> Cells:
+        """Cells of the file's rows, for the table's."""
+        return cells if self._row_for_row else cells.gather(self.row)
 
     def cells(self, name: str) -> Cells | None:
         sources = [self.grid.texts(slot, name) for slot in self.slots]
         if any(sources):
             if all(slot.headings[name] == self.slots[0].headings[name] for slot in self.slots):
-                return self._read(name, sources[0]).gather(self.row)
+                return self._of_rows(self._read(name, sources[0]))
             return self._read(name, self._stacked(sources)).gather(self.order)
         if name == self.info.first_of("hour") and self.grid.hours:
-            return self.grid.hours.gather(self.row)
+            return self._of_rows(self.grid.hours)
         if self.fill.columns.get(name) == QUARTER and (quarters := self.grid.quarters):
-            return quarters.gather(self.row)
+            return self._of_rows(quarters)
         fixed = [slot.values.get(name, self.fill.defaults.get(name)) for slot in self.slots]
         if not any(fixed):
             return None
@@ -100,7 +108,7 @@ class _Expansion:
 
     def times(self, heading: str) -> Cells | None:
         text = self.grid.text(heading)
-        return None if text is None else self.grid.stamps(text).gather(self.row)
+        return None if text is None else self._of_rows(self.grid.stamps(text))
 
     def _stacked(self, sources: list[list[pl.Series]]) -> list[pl.Series]:
         """Each term of a column's sum, with the slots' cells one below the other."""

@@ -1,6 +1,5 @@
 """Read a file of tables: recognise each sheet by its header, and say what became of it."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -23,7 +22,7 @@ __all__ = ["NearMiss", "NotATable", "NotUsed", "read_tabular"]
 def read_tabular(
     name: str, data: bytes, loaded: Loaded, tables: Sequence[str] = ()
 ) -> InputSummary:
-    """Add a file's rows to `loaded`, and give its entry in the list of inputs.
+    """Add a file's rows to `loaded`, and give its entry in the list of inputs, with no digest.
 
     `tables` states which tables it holds, as `--table` does. A file with nothing to read raises
     `NotATable`.
@@ -34,11 +33,10 @@ def read_tabular(
         if tables or stated_tables(name, loaded.options):
             raise NearMiss(str(reason)) from None
         raise header_errors.expected(name, reason) from None
-    digest = hashlib.sha256(data).hexdigest()
     read, unread = [], {}
     for sheet in sheets:
         try:
-            read.append(replace(_read_sheet(sheet, tables, loaded), sha256=digest))
+            read.append(_read_sheet(sheet, tables, loaded))
         except NotATable as reason:
             unread[sheet.name] = reason
     if not read:
@@ -47,7 +45,7 @@ def read_tabular(
             raise worst
         raise type(worst)(f"Sheet {where[len(name) + 1 :]}: {worst}", worst.report)
     for where, why in unread.items():
-        _list_unread_sheet(where, why, digest, loaded)
+        _list_unread_sheet(where, why, loaded)
     if len(read) > 1 and any(each.records for each in read):
         loaded.inputs += [each for each in read if not each.records]
         read = [each if each.records else replace(each, note=None) for each in read]
@@ -73,13 +71,13 @@ def _as_one_file(
     )
 
 
-def _list_unread_sheet(name: str, why: NotATable, digest: str, loaded: Loaded) -> None:
+def _list_unread_sheet(name: str, why: NotATable, loaded: Loaded) -> None:
     """Workbooks hold notes beside their tables, but also tables with a mistake."""
     meant = isinstance(why, NearMiss | header_errors.Lookalike)
     if meant:
         loaded.note([not_understood(name, f"This sheet was not checked. {why}")])
     kind = NOT_UNDERSTOOD if meant else NOT_USED
-    loaded.inputs.append(InputSummary(name, kind, digest, note=str(why), report=why.report))
+    loaded.inputs.append(InputSummary(name, kind, "", note=str(why), report=why.report))
 
 
 def _read_sheet(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> InputSummary:

@@ -12,6 +12,7 @@ from compliance.inputs.tabular.headers.layout import Fill, settings
 from compliance.language.rulebook import Rulebook, TableInfo
 from compliance.market.services import PARTS, Code
 from compliance.model import rows
+from compliance.support.keys import coded
 from compliance.support.text import fold, listed
 
 _FILLERS = ("", "-", "and")
@@ -49,7 +50,7 @@ def _named_parts(grid: Grid, info: TableInfo, takes_parts: bool) -> dict[str, Co
     holds = takes_parts or "subtype" in info.columns
     if text is None or not holds or not info.columns["service"].type.options:
         return {}
-    return {cell: _PARTS[fold(cell)] for cell in text.drop_nulls().unique() if fold(cell) in _PARTS}
+    return {cell: _PARTS[fold(cell)] for cell in coded(text)[0] if fold(cell) in _PARTS}
 
 
 def _recoded(text: pl.Series, meanings: dict[str, str | None]) -> pl.Expr:

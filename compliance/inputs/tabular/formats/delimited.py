@@ -99,7 +99,7 @@ class _Below:
                 separator=self.delimiter,
                 infer_schema=False,
                 columns=list(positions),
-                null_values=[""],
+                null_values=[""] if quotes else None,  # a cell with nothing at all is null anyway
             )
         except pl.exceptions.PolarsError:
             return None

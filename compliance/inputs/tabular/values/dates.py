@@ -19,6 +19,7 @@ from compliance.inputs.cells import (
 )
 from compliance.market.calendar import CENTRAL, TIME, from_wall_clock
 from compliance.support import limits
+from compliance.support.keys import coded
 
 BETWEEN = "\x1f"  # joins the cells that are read together
 _UNSURE = "?"
@@ -175,7 +176,7 @@ def read_times(
 
 def _common_times(text: pl.Series, zone: ZoneInfo | None) -> pl.Series | None:
     """Telemetry has too many distinct times to read one by one."""
-    distinct = text.drop_nulls().unique()
+    distinct, at = coded(text)
     for pattern, form in _COMMON_TIMES.items():
         if len(distinct) and distinct.str.contains(pattern).all():
             read = distinct.str.to_datetime(form, time_unit="us", strict=False)
@@ -186,5 +187,5 @@ def _common_times(text: pl.Series, zone: ZoneInfo | None) -> pl.Series | None:
                 read = local.dt.convert_time_zone("UTC")
             elif not form.endswith("z"):
                 read = pl.select(from_wall_clock(pl.lit(read))).to_series()
-            return None if read.has_nulls() else text.replace_strict(distinct, read, default=None)
+            return None if read.has_nulls() else read[at].alias(text.name)
     return None
