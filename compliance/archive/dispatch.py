@@ -7,7 +7,7 @@ import polars as pl
 from compliance.model.findings import Findings
 from compliance.model.result import Result
 from compliance.pipeline.compute import WorkedOut, engine_over, table_meant, worked_out
-from compliance.pipeline.dependencies import weight_of
+from compliance.pipeline.dependencies import SHEET_WEIGHT, weight_of
 from compliance.pipeline.run import Run, run_in_memory
 from compliance.support import limits
 
@@ -17,7 +17,7 @@ _TABLE_IN_MEMORY_BYTES = 64 * limits.MB  # the steps to a table can take twenty 
 
 def run_to_fit(run: Run) -> Result:
     """A cluster, or input too large for memory, works through a temporary folder."""
-    if not run.options.scheduler and _weight(run) <= _IN_MEMORY_BYTES:
+    if not run.options.scheduler and _fits(run, _IN_MEMORY_BYTES):
         return run_in_memory(run)
 
     from compliance.archive.progress import Progress
@@ -37,7 +37,7 @@ def run_to_fit(run: Run) -> Result:
 def work_out_to_fit(run: Run, name: str) -> WorkedOut:
     """A derived table over large input is worked out through a temporary folder."""
     info = table_meant(run.book, name)
-    if info.is_input or _weight(run) <= _TABLE_IN_MEMORY_BYTES:
+    if info.is_input or _fits(run, _TABLE_IN_MEMORY_BYTES):
         return worked_out(engine_over(run), name)
 
     from compliance.archive.compute import TableByDays
@@ -51,5 +51,9 @@ def work_out_to_fit(run: Run, name: str) -> WorkedOut:
         store.remove()
 
 
-def _weight(run: Run) -> int:
-    return weight_of(run.files, run.book, run.options)
+def _fits(run: Run, most: int) -> bool:
+    """Files are looked into only where the answer depends on what they hold."""
+    size = sum(file.size for file in run.files)
+    if size > most or size * SHEET_WEIGHT <= most:
+        return size <= most
+    return weight_of(run.files, run.book, run.options) <= most

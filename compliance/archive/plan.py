@@ -61,8 +61,9 @@ class Job:
         if apart:
             frame = frame.with_columns(pl.col(rows.FILE).set_sorted())
         elif len({piece.day for piece in pieces}) > 1:
-            frame = frame.sort(rows.FILE, TURN)
-        return frame.drop(TURN)
+            order = [name for name in (rows.FILE, TURN) if name in frame]
+            frame = frame.sort(order, maintain_order=True)
+        return frame.drop(TURN, strict=False)
 
     def _seen(self, book: Rulebook, piece: Piece, frame: pl.LazyFrame) -> pl.LazyFrame:
         """The rows within reach. The first always stays, since a file may replace another's day."""

@@ -141,7 +141,8 @@ def _by_day(frame: pl.DataFrame, column: str) -> dict[date | None, pl.DataFrame]
 def _pieces(store: Store, table: str, frame: pl.DataFrame) -> Iterator[Piece]:
     turn, files = pl.int_range(pl.len(), dtype=pl.UInt32), distinct(frame[rows.FILE])
     file = files[0] if len(files) == 1 else None
-    frame = frame.with_columns((turn if file else turn.over(rows.FILE)).alias(TURN))
+    if not file or len(distinct(frame[rows.DAY])) > 1:  # else its one piece keeps their order
+        frame = frame.with_columns((turn if file else turn.over(rows.FILE)).alias(TURN))
     for day, part in _by_day(frame, rows.DAY).items():
         # Blank columns are put back on reading. Which there are depends on the other days.
         known = {rows.DAY, *(each.name for each in part if not each.count())}

@@ -93,17 +93,44 @@ def _unless_doubted(neighbour: Value, scope: Scope, certain: Value, run: pl.Seri
     return Value(data, certain.take(gap, neighbour.why).why, gap.is_not_null())
 
 
+def _is_plain_column(item: s.Item) -> bool:
+    return isinstance(item.value, s.Field) and item.name is item.value.column
+
+
+def _keys_of_repeated_rows(clause: s.Group, scope: Scope) -> tuple[list[s.Item], list[Value]]:
+    """The keys that are left to work out, and values that group the records as the others would.
+
+    Where a `for` has repeated a table's rows, their columns are compared once, in the table.
+    """
+    items, found = clause.keys, []
+    for variable in scope.variables if len(items) > 1 else ():
+        own = {item: name for item in items if (name := _column_of(variable, item))}
+        row = scope[variable] if own else None
+        if row and row.relation and (alike := row.relation.first_alike(tuple(own.values()), row)):
+            items = [item for item in items if item not in own]
+            found.append(alike)
+    return items, found
+
+
+def _column_of(variable: str, item: s.Item) -> str | None:
+    match item.value:
+        case s.Field(row=s.Name(name=name), column=column) if name == variable:
+            return column.text if _is_plain_column(item) else None
+    return None
+
+
 def _group(clause: s.Group, scope: Scope, evaluator: Evaluator) -> Scope:
-    keys = [evaluator.value(item.value, scope) for item in clause.keys]
+    items, of_rows = _keys_of_repeated_rows(clause, scope)
+    keys = [evaluator.value(item.value, scope) for item in items]
     members = scope.copy()
     members.doubt(_usable(keys))
-    firsts = members.firsts([*keys, *(Value(key.bad) for key in keys if key.bad is not None)])
+    firsts = members.firsts([*of_rows, *keys, *(Value(k.bad) for k in keys if k.bad is not None)])
     members.known[GROUP] = Value(firsts)
     leaders = true_at(firsts == positions(members.size))
     groups = members.take(leaders)
     groups.members, groups.ordered = members, None
-    for item, key in zip(clause.keys, keys, strict=True):
-        if not (isinstance(item.value, s.Field) and item.name is item.value.column):
+    for item, key in zip(items, keys, strict=True):
+        if not _is_plain_column(item):
             groups.known[item.name.text] = key.take(leaders)
     if certain := members.get(CERTAIN):
         # A group surely exists if any one of its members does.

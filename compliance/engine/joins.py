@@ -143,8 +143,8 @@ def has_loose_rows(clause: s.ForRows, search: Search, evaluator: "Evaluator") ->
 
 def _unusable(clause: s.ForRows, relation: Relation) -> list[str]:
     """The matched columns that have an unusable cell."""
-    frame, names = relation.frame, dict.fromkeys(item.name.text for item in clause.matching)
-    return [name for name in names if rows.bad(name) in frame and frame[rows.bad(name)].count()]
+    names = dict.fromkeys(item.name.text for item in clause.matching)
+    return list(filter(relation.has_unusable, names))
 
 
 def _joined(clause: s.For, left: pl.DataFrame, right: pl.DataFrame, on: list[str]) -> pl.DataFrame:

@@ -15,7 +15,7 @@ from compliance.language.rulebook import TableInfo
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import causes, rows
 from compliance.support.columns import coalesce, column_of, filled, is_long, only, present, spread
-from compliance.support.keys import KeyIndex, may_repeat
+from compliance.support.keys import KeyIndex, firsts, may_repeat
 
 T = TypeVar("T")
 _AT = "_at"
@@ -74,15 +74,31 @@ class Relation:
             blank = because(f"{self.info.label}.{name} is blank{code}")()
             return coalesce(*(each[row.data] for each in known), blank)
 
-        reason, bad = self.frame.get_column(rows.bad(name), default=None), None
-        if reason is not None and reason.count():
-            bad = filled(present(reason)[row.data], False)
+        bad = None
+        if self.has_unusable(name):
+            bad = filled(present(self.frame[rows.bad(name)])[row.data], False)
         own = Value(data, why, bad if bad is not None and bad.any() else None)
         return derived(data, [row, own]) if row.data.has_nulls() else own
 
+    def _is_repeated(self, row: Value) -> bool:
+        return is_long(row.data) and len(row.data) > self.frame.height
+
+    def first_alike(self, names: tuple[str, ...], row: Value) -> Value | None:
+        """For each of many rows, the first one that agrees with it in these columns.
+
+        None if that saves no work, or if a row or a cell is not known.
+        """
+        if not self._is_repeated(row) or row.data.has_nulls() or any(map(self.has_unusable, names)):
+            return None
+        found = self.kept(("firsts", names), lambda: firsts(list(map(self.column, names))))
+        return Value(found[row.data])
+
+    def has_unusable(self, name: str) -> bool:
+        return rows.bad(name) in self.frame and bool(self.frame[rows.bad(name)].count())
+
     def _scaled_cells(self, name: str, row: Value) -> Scaled | None:
         """Numbers that are wanted more than once are scaled before they are repeated."""
-        if not is_long(row.data) or len(row.data) <= self.frame.height:
+        if not self._is_repeated(row):
             return None
         found = self.kept(("scaled", name), lambda: Value(self.column(name)).scaled)
         return found and found.with_units(found.units[row.data])
@@ -134,9 +150,7 @@ class Relation:
             sure = apply(lambda at, sure: pl.when(sure).then(at), row.data, doubt.data)
             return derived(sure, [row, doubt], relation=table)
         # A derived row whose key is unusable might be the one that was not found.
-        reasons = (self.frame.get_column(rows.bad(name), default=None) for name in names)
-        hidden = any(each is not None and each.count() for each in reasons)
-        return row.absent_as_unusable() if hidden else row
+        return row.absent_as_unusable() if any(map(self.has_unusable, names)) else row
 
     def index_on(self, names: tuple[str, ...]) -> KeyIndex:
         return self.kept(("keys", names), lambda: KeyIndex(list(map(self.column, names))))

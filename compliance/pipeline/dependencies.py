@@ -15,7 +15,7 @@ from compliance.sheets.forms import SHEET_TABLES
 from compliance.support import limits
 
 _LARGE_BYTES = limits.MB
-_XML_GROWTH = 3  # a sheet of AS offers, in bytes of XML for each of its own
+SHEET_WEIGHT = 4  # each byte of a sheet of AS offers also becomes three of XML
 
 
 def waits_for_replay(book: Rulebook, statement: s.Statement) -> bool:
@@ -52,7 +52,7 @@ def weight_of(files: Sequence[InputFile], book: Rulebook, options: Options) -> i
     """The files' bytes, where a large sheet of submissions counts for the XML that it becomes."""
     large = (file for file in files if file.size > _LARGE_BYTES)
     sheets = possible_sheets(large, SHEET_TABLES, book, options)
-    return sum(file.size for file in files) + _XML_GROWTH * sum(file.size for file in sheets)
+    return sum(file.size for file in files) + (SHEET_WEIGHT - 1) * sum(s.size for s in sheets)
 
 
 def tables_for(

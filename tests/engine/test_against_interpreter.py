@@ -164,9 +164,9 @@ class Author:
                 clauses.append("order by -a.n within a.g")
                 self.ordered = names
         if not self.ordered and self.random.random() < 0.3:
-            key = self.word("a.g a.x")
-            clauses.append(f"group by {key}")
-            names, self.members = [key], names
+            by = self.random.sample(["a.g", "a.x"], self.random.choice([1, 2]))
+            clauses.append(f"group by {', '.join(by)}")
+            names, self.members = by, names
         if self.random.random() < 0.2:
             needed = self.random.choice([self.test, self.number])(names, 1)
             clauses.append(f'needs {needed} else "it is not so"')

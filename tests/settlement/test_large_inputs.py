@@ -66,7 +66,7 @@ def test_a_table_is_the_same_by_the_ways_for_long_columns(folder, monkeypatch, n
 
 def test_by_days_a_scope_still_knows_who_is_in_the_files(folder, by_days):
     qse = compliance.compute("rt_as_settlement", folder, OPTIONS)["qse"][0]
-    options = replace(OPTIONS, only=(qse,))
+    options = replace(OPTIONS, only={"qse": qse})
     whole = compliance.compute("rt_as_settlement", folder, options)
     by_days()
     assert set(whole["qse"]) == {qse}
