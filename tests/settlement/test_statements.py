@@ -77,6 +77,25 @@ def test_an_input_left_out_makes_a_difference_undecided(worked, write, check):
     assert "trades was not supplied" in result["findings"][0]["message"]
 
 
+def test_ercots_prices_without_its_adders_leave_a_difference_undecided(worked, write, table, check):
+    """The headers are those of NP6-332-CD and NP6-323-CD. The bill of $4.89 is right."""
+    (worked / "sced_prices.csv").unlink()
+    times = [f"07/15/2026 {each}:20" for each in ("11:55", "12:00", "12:05", "12:10", "12:15")]
+    rows = [(time, "N", "REGUP", mcpc) for time, mcpc in zip(times, (4, 5, 8, 20, 1), strict=True)]
+    table("data/capacity", "SCEDTimestamp,RepeatedHourFlag,ASType,MCPC", *rows)
+    write("data/s.xml", statement(charge("RTRUIMBAMT", {49: "4.89"})))
+    result = check(worked, *ONLY)
+    assert outcomes(result) == [("statement-amount", "undecided")]
+    assert "price adder was not supplied" in result["findings"][0]["message"]
+
+    header = "SCEDTimestamp,RepeatedHourFlag,RTRDPARUS,RTRDPARDS,RTRDPARRS,RTRDPAECRS,RTRDPANSS"
+    adders = zip(times, (0, 0, 1, 2, 0), strict=True)
+    table("data/adders", header, *((time, "N", adder, 0, 0, 0, 0) for time, adder in adders))
+    assert outcomes(check(worked, *ONLY)) == []
+    write("data/s.xml", statement(charge("RTRUIMBAMT", {49: 30})))
+    assert outcomes(check(worked, *ONLY)) == [("statement-amount", "error")]
+
+
 def test_a_missing_amount_is_an_error_only_on_a_whole_statement(worked, write, table, check):
     whole = write("s.xml", statement(charge("RTRUOAMT", {49: 0})))
     assert outcomes(check(worked, whole, *ONLY)) == [("statement-line-missing", "error")]
@@ -123,6 +142,17 @@ def test_reversed_signs_get_one_hint(battery, check):
         ("statement-signs", "undecided"),
         ("statement-total", "warning"),  # the planted error was mended, and the total was not
     ]
+
+
+def test_the_hint_of_reversed_signs_points_at_a_reversed_amount(table, check):
+    header = "qse,resource,trade_date,hour_ending,service,award_mw"
+    held = [(1, "Reg-Up"), (2, "RRS"), (3, "RRS")]
+    data = table("data/awards", header, *(("Q", "R", DAY, *each, 10) for each in held)).parent
+    table("data/prices", "trade_date,hour_ending,service,mcpc", *((DAY, *e, 5) for e in held))
+    lines = [(1, "PCRUAMT", -50), (1, "PCRRAMT", 0), (2, "PCRRAMT", 50), (3, "PCRRAMT", 50)]
+    table("data/bill", "trade_date,hour_ending,charge_type,amount", *((DAY, *e) for e in lines))
+    (found,) = check(data, *ONLY)["findings"]
+    assert (found["rule"], found["line"]) == ("statement-signs", 4)
 
 
 def test_an_estimate_fails_no_one(battery, check):
