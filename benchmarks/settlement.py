@@ -25,7 +25,6 @@ import psutil
 
 from benchmarks.archive import tree_bytes
 
-MOST_BYTES = 2 * 10**9
 MOST_RATIO, MOST_BYTES = 3, 2 * 10**9
 FIRST_DAY = date(2026, 7, 1)
 SERVICES = ["Reg-Up", "Reg-Down", "RRS", "ECRS", "Non-Spin"]

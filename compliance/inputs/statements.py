@@ -37,7 +37,7 @@ def read_statement(root: Element, file: str) -> Tables:
         raise InputError(file, faults[0].line, faults[0].message)
     account = root[0]
     day, run = _date(account, "OperatingDay", file), child_text(account, "Channel")
-    market = _market(child_text(account, "MarketType") or "")
+    market = market_named(child_text(account, "MarketType") or "")
     whose = {
         "qse": UNKNOWN_QSE,
         "account": child_text(account, "AccountID"),
@@ -101,7 +101,8 @@ def _date(parent: Element, name: str, file: str) -> date:
         raise InputError(file, line, f'<{name}> is "{shown(text)}", which {error}.') from None
 
 
-def _market(stated: str) -> str:
+def market_named(stated: str) -> str:
+    """DAM or RTM, where the text spells one of them."""
     known = (name for name, pattern in _MARKETS.items() if re.fullmatch(pattern, fold(stated)))
     return next(known, stated or "(blank)")
 

@@ -104,6 +104,15 @@ def test_a_missing_amount_is_an_error_only_on_a_whole_statement(worked, write, t
     assert outcomes(check(worked, sheet, *ONLY)) == [("statement-incomplete", "warning")]
 
 
+def test_a_sheet_spells_its_codes_as_freely_as_xml(worked, table, check):
+    header = "trade_date,hour_ending,interval,charge_type,market,amount"
+    wrong = table("wrong", header, f"{DAY},13,1,rtruimbamt,rtm,43.50")
+    assert outcomes(check(worked, wrong, *ONLY)) == [("statement-amount", "error")]
+    short = table("short", header, f"{DAY},13,1,Rtruoamt,,0")
+    whole = table("whole", "trade_date,market,statement_total", f"{DAY},Real-Time,0")
+    assert outcomes(check(worked, short, whole, *ONLY)) == [("statement-line-missing", "error")]
+
+
 @pytest.fixture
 def battery(tmp_path):
     return shutil.copytree(EXAMPLE, tmp_path / "battery")

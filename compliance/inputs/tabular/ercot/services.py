@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from compliance.inputs.cells import Unreadable, each_distinct
+from compliance.inputs.cells import Parser, Unreadable, each_distinct
+from compliance.inputs.statements import market_named
 from compliance.inputs.tabular.expand import added_up, expand
 from compliance.inputs.tabular.grid import Grid
 from compliance.inputs.tabular.headers.layout import Fill, settings
@@ -36,11 +37,14 @@ def expand_plain(grid: Grid, fill: Fill, info: TableInfo, book: Rulebook) -> pl.
                 c: parts.get(code.service, {}).get(code.subtype) for c, code in named.items()
             }
             frame = _with_parts_added(frame, _recoded(text, columns), declared["total"], info)
-    for name in frame.schema.keys() & declared.get("upper_case", ()):
-        frame = frame.with_columns(pl.col(name).str.to_uppercase())
-    for name in frame.schema.keys() & declared.get("service_lists", ()):
-        lists = each_distinct(frame[name], lambda cell: _services(cell, book), pl.String())
-        frame = frame.with_columns(lists.columns(name))
+    readers: dict[str, Parser] = {
+        "upper_case": str.upper,
+        "service_lists": lambda cell: _services(cell, book),
+        "markets": market_named,
+    }
+    for setting, read in readers.items():
+        for name in frame.schema.keys() & declared.get(setting, ()):
+            frame = frame.with_columns(each_distinct(frame[name], read, pl.String()).columns(name))
     return frame
 
 
