@@ -125,7 +125,7 @@ def _key(context: AuditContext, files: list[InputFile], qse: str) -> str:
 def _restored(known: dict[str, Any]) -> Staged:
     day = date.fromisoformat
     known["fresh"] = False
-    known["inputs"] = [InputSummary(**each) for each in known["inputs"]]
+    known["inputs"] = [InputSummary.from_json(each) for each in known["inputs"]]
     known["pieces"] = [Piece(name, on and day(on), *rest) for name, on, *rest in known["pieces"]]
     known["obliged"] = list(map(tuple, known["obliged"]))
     known["links"] = [(day(own), day(other)) for own, other in known["links"]]

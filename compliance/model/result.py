@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import polars as pl
 
@@ -16,6 +17,7 @@ from compliance.support.text import printable
 
 NOT_USED = "not used"
 NOT_UNDERSTOOD = "not understood"
+LEFT_OUT, CAVEAT = "left out", "caveat"
 JSON_NAME, JSON_VERSION = "result.json", 1
 ROSTER = pl.Schema({"trade_date": pl.Date, "qse": pl.String, "resource": pl.String})
 _IN_REPR = 3  # findings
@@ -59,6 +61,15 @@ class RuleSummary:
 
 
 @dataclass(frozen=True)
+class Remark:
+    """What a user must know of a file that was used. It is shown, and fails nothing."""
+
+    kind: str  # LEFT_OUT for a part that was not read, or CAVEAT for how the rest was read
+    message: str  # whole sentences without the file's name, so that equal files share one line
+    columns: Sequence[str] = ()  # the columns that it is about, as the file heads them
+
+
+@dataclass(frozen=True)
 class InputSummary:
     file: str
     kind: str
@@ -67,6 +78,16 @@ class InputSummary:
     note: str | None = None
     tables: Sequence[str] = ()  # those that the file filled
     report: str | None = None  # ERCOT's id for it
+    remarks: Sequence[Remark] = ()
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "InputSummary":
+        """The inverse of `dataclasses.asdict`, after a trip through JSON."""
+        remarks = tuple(
+            Remark(each["kind"], each["message"], tuple(each["columns"]))
+            for each in saved.get("remarks", ())
+        )
+        return cls(**{**saved, "tables": tuple(saved["tables"]), "remarks": remarks})
 
 
 @dataclass(repr=False)

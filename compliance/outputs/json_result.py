@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -28,7 +29,7 @@ def write(result: Result, stream: TextIO) -> None:
     write_findings("findings", result.findings, stream)
     rules = ({name: getattr(rule, name) for name in _RULE_FIELDS} for rule in result.rules)
     write_array("rules", dumped(rules), stream)
-    write_array("inputs", dumped(map(vars, result.inputs)), stream)
+    write_array("inputs", dumped(map(asdict, result.inputs)), stream)
     write_array("waivers", dumped(_waivers(result.waivers) if result.waivers else []), stream)
     write_array("unchecked", dumped(_unchecked(result)), stream)
     others = {

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from compliance.model.result import NOT_UNDERSTOOD, NOT_USED, Result
+from compliance.model.result import CAVEAT, LEFT_OUT, NOT_UNDERSTOOD, NOT_USED, InputSummary, Result
 from compliance.model.waiver import Waivers, WaiverUse
 from compliance.outputs.unchecked import advice_for, shortages
 from compliance.pipeline.idle_options import is_sheet_of_submissions
@@ -13,6 +13,7 @@ from compliance.support.text import counted, listed
 
 SKIPPED, NOT_JUDGED, IDLE = "skipped", "not judged", "idle rule"
 NOT_CHECKED, TURNED_OFF = "not checked", "turned off"
+_FILES_NAMED = 2  # beside the first, of those that share a notice
 _WHY_IDLE = "Its table was not given, or its dates or `where` left every row out."
 _SHEET_AS_RECORD = (
     "On a day whose awards or bill are given, check and audit judge a sheet as a record of what "
@@ -99,10 +100,11 @@ def _others(result: Result) -> list[Notice]:
         if each.kind == "query"
     ]
     found += [
-        Notice("no rows", each.note, file=each.file)
+        Notice("no rows", each.note or "", file=each.file)
         for each in result.inputs
-        if each.note and not each.records and each.kind not in (NOT_USED, NOT_UNDERSTOOD)
+        if _is_empty(each)
     ]
+    found += [*_remarks(result, LEFT_OUT), *_remarks(result, CAVEAT)]
     past = any(table in RESULT_TABLES for each in result.inputs for table in each.tables)
     sheets = any(map(is_sheet_of_submissions, result.inputs))
     if past and sheets and not result.options.submitted_at:
@@ -122,6 +124,29 @@ def _others(result: Result) -> list[Notice]:
         for status in ("expired", "undated", "unused"):
             found += [_idle(waivers, use) for use in waivers.having(status)]
     return found
+
+
+def _is_empty(file: InputSummary) -> bool:
+    return bool(file.note) and not file.records and file.kind not in (NOT_USED, NOT_UNDERSTOOD)
+
+
+def _remarks(result: Result, kind: str) -> list[Notice]:
+    """One notice for a file. Files with the same remarks, such as a report's days, share one."""
+    files: dict[str, list[str]] = defaultdict(list)
+    for each in result.inputs:
+        said = " ".join(remark.message for remark in each.remarks if remark.kind == kind)
+        if said and not _is_empty(each):
+            files[said].append(each.file)
+    return [
+        Notice(kind, f"{said} {_also_in(others)}" if others else said, file=first)
+        for said, (first, *others) in files.items()
+    ]
+
+
+def _also_in(files: list[str]) -> str:
+    if len(files) <= _FILES_NAMED:
+        return f"The same goes for {listed(files)}."
+    return f"The same goes for {len(files):,} more files, which --format json lists."
 
 
 def _idle(waivers: Waivers, use: WaiverUse) -> Notice:

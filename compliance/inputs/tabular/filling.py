@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import polars as pl
 
-from compliance.inputs.cells import shown
 from compliance.inputs.checks import finding, findings_at, not_understood
 from compliance.inputs.loaded import Loaded
 from compliance.inputs.tabular.ercot import offers
@@ -17,16 +16,18 @@ from compliance.inputs.tabular.grid import Grid
 from compliance.inputs.tabular.headers import header_errors
 from compliance.inputs.tabular.headers.layout import Fill
 from compliance.inputs.tabular.headers.match import Match
+from compliance.inputs.tabular.unread import Unread
 from compliance.inputs.tabular.values.numbers import Mark, decimal_mark
 from compliance.language.namespaces import written
 from compliance.model import rows
+from compliance.model.result import CAVEAT, Remark
 from compliance.support.text import fold, listed
 
 
 class Filled(NamedTuple):
     records: int
     tables: tuple[str, ...]  # with those that no selected rule reads, whose cells are passed over
-    notes: list[str]
+    remarks: list[Remark]
 
 
 def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loaded) -> Filled:
@@ -36,11 +37,14 @@ def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loa
     for match in filter(fills.get, matches):
         headings = [heading for fill in fills[match] for heading in fill.headings]
         positions |= {*match.found(headings), *match.clock, *match.watched}
-    frame, ragged, commas = header.read(sorted(positions), _cells_needed(header, matches))
+    unread = Unread(header, matches)
+    needed = _cells_needed(header, matches)
+    frame, ragged, commas = header.read(sorted(positions | unread.unheaded), needed)
     frame = _without_headers(frame, header, sorted(positions))
+    remarks = unread.remarks(frame)
+    frame = frame.select(*map(column, sorted(positions)), rows.LINE)
     if any(fills.values()):
         frame = _without_totals(name, frame, loaded)
-    notes = list(_unread_columns(header, matches))
     for match in filter(fills.get, matches):
         grid = Grid(name, header, match, frame, loaded.options)
         grid.decimal_mark = _decimal_mark(grid, fills[match], commas, loaded)
@@ -52,7 +56,7 @@ def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loa
                 _report_lacking(grid, fill, lacking, loaded)
             else:
                 _fill(grid, fill, loaded)
-                notes += _assumptions(grid, fill)
+                remarks += [Remark(CAVEAT, said) for said in _assumptions(grid, fill)]
     if any(fills.values()):
         fix = "Give it a cell for each heading, and quote any cell that holds the delimiter."
         loaded.note([finding("input-row", name, line, why, fix) for line, why in ragged])
@@ -63,17 +67,8 @@ def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loa
         if loaded.declares(fill.table) and not _lacking(match, fill)
     )
     return Filled(
-        frame.height + len(ragged), tuple(sorted(set(tables))), list(dict.fromkeys(notes))
+        frame.height + len(ragged), tuple(sorted(set(tables))), list(dict.fromkeys(remarks))
     )
-
-
-def _unread_columns(header: Header, matches: Sequence[Match]) -> Iterator[str]:
-    first = matches[0]
-    unread = {at for at, cell in enumerate(header.cells[: header.width]) if fold(cell)}
-    if not first.layout.plain:
-        unread &= set(first.unknown.values())
-    if unread := unread.difference(*(match.used for match in matches)):
-        yield f"Not read into {first.layout.kind}: {shown(listed(first.headings_at(unread)))}."
 
 
 def _assumptions(grid: Grid, fill: Fill) -> Iterator[str]:

@@ -14,9 +14,11 @@ from compliance.inputs.tabular.headers.layout import plain_layouts
 from compliance.inputs.tabular.headers.recognise import Recognised, recognise, recognise_as
 from compliance.inputs.tabular.stated import layouts_named, stated_headings, stated_tables
 from compliance.market.mrid import UNKNOWN_QSE
-from compliance.model.result import NOT_UNDERSTOOD, NOT_USED, InputSummary
+from compliance.model.result import CAVEAT, NOT_UNDERSTOOD, NOT_USED, InputSummary, Remark
 
 __all__ = ["NearMiss", "NotATable", "NotUsed", "read_tabular"]
+
+_GUESSED = Remark(CAVEAT, "It is not UTF-8, so it was read as Windows-1252. Check its names.")
 
 
 def read_tabular(
@@ -48,11 +50,19 @@ def read_tabular(
         _list_unread_sheet(where, why, loaded)
     if len(read) > 1 and any(each.records for each in read):
         loaded.inputs += [each for each in read if not each.records]
-        read = [each if each.records else replace(each, note=None) for each in read]
+        read = [each if each.records else replace(each, note=None, remarks=()) for each in read]
     notes = [each.note for each in read]
+    remarks = [_of_sheet(name, each.file, remark) for each in read for remark in each.remarks]
     if not is_binary(data) and is_guessed(data):
-        notes.insert(0, "It is not UTF-8, so it was read as Windows-1252. Check its names.")
-    return _as_one_file(name, read, notes)
+        notes.insert(0, _GUESSED.message)
+        remarks.insert(0, _GUESSED)
+    return replace(_as_one_file(name, read, notes), remarks=tuple(remarks))
+
+
+def _of_sheet(file: str, sheet: str, remark: Remark) -> Remark:
+    """A workbook is one input, so a remark says which of its sheets it is about."""
+    title = sheet[len(file) + 1 :]
+    return replace(remark, message=f"Sheet {title}: {remark.message}") if title else remark
 
 
 def _as_one_file(
@@ -85,7 +95,8 @@ def _read_sheet(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> InputSum
     found = _recognise(sheet, tables, loaded)
     filled = fill_tables(sheet.name, found.header, found.matches, loaded)
     kind = ", ".join(match.layout.kind for match in found.matches)
-    notes = [sheet.note, *filled.notes]
+    remarks = (*sheet.remarks, *filled.remarks)
+    notes = [each.message for each in remarks]
     if not filled.records:
         notes.append(f"This {kind} sheet has no rows.")
     ids = {each.id for each in found.reports}
@@ -94,7 +105,8 @@ def _read_sheet(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> InputSum
         kind,
         "",
         filled.records,
-        note=" ".join(filter(None, notes)) or None,
+        note=" ".join(notes) or None,
+        remarks=remarks,
         tables=filled.tables,
         report=ids.pop() if len(ids) == 1 else None,
     )

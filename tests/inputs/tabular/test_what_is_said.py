@@ -56,3 +56,45 @@ def test_an_empty_result_is_said(command, write):
     assert (done.exit_code, done.stderr) == (0, "obligations has no rows that match --where.\n")
     done = command("compute", "obligations", write("b.csv", OBLIGATIONS), "--format", "json")
     assert (done.stdout, done.stderr) == ("[]\n", "obligations has no rows for these files.\n")
+
+
+def with_column(text, heading, cell):
+    header, row = text.splitlines()
+    return f"{header},{heading}\n{row},{cell}\n"
+
+
+@pytest.mark.parametrize("format", ["text", "concise", "json", "csv", "junit", "sarif", "github"])
+def test_every_format_names_a_column_that_was_left_out(command, write, format):
+    ran = command("check", write("a.csv", with_column(OFFERS, "Desk", "x")), "--format", format)
+    assert "Not read into as_offers: Desk." in ran.stdout
+    assert ran.exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "named"),
+    [
+        ("", "x", ["column I (no heading)"]),
+        ("", "", []),
+        ("#", "1", ["#"]),
+        ("备注", "x", ["备注"]),
+    ],
+)
+def test_a_column_counts_whatever_its_heading(check, write, heading, cell, named):
+    (file,) = check(write("a.csv", with_column(OFFERS, heading, cell)))["inputs"]
+    assert [name for each in file["remarks"] for name in each["columns"]] == named
+
+
+def test_daily_files_share_a_line_and_an_audit_remembers_it(command, write, tmp_path):
+    for day in range(10, 15):
+        write(f"days/{day}.csv", with_column(OFFERS, "Desk", "x").replace("-10,", f"-{day},"))
+    for _ in ("fresh", "from the cache"):
+        command("audit", tmp_path / "days", "-o", tmp_path / "out")
+        found = (tmp_path / "out/findings.csv").read_text(encoding="utf-8")
+        (line,) = [each for each in found.splitlines() if "Desk" in each]
+        assert "10.csv" in line
+        assert "4 more files" in line
+
+
+def test_a_guessed_encoding_is_in_the_text(command, write):
+    file = write("a.csv", OFFERS.replace(",R,", ",PEÑA,").encode("cp1252"))
+    assert "a.csv: It is not UTF-8" in command("check", file).stdout

@@ -14,6 +14,7 @@ import polars as pl
 from compliance.inputs.tabular.formats.encoding import decoded
 from compliance.inputs.tabular.formats.sheet import Body, Header, NotATable, Sheet, column, trimmed
 from compliance.model import rows
+from compliance.model.result import CAVEAT, Remark
 from compliance.support import limits
 from compliance.support.errors import InputError
 from compliance.support.text import counted
@@ -40,7 +41,8 @@ def api_sheet(name: str, data: bytes) -> Sheet:
     if pages in (None, "0", "1"):
         return Sheet(name, [header])
     page = _text(meta.get("currentPage")) or "1"
-    return Sheet(name, [header], f"It is page {page} of {pages} of the API's response.")
+    said = f"It is page {page} of {pages} of the API's response."
+    return Sheet(name, [header], [Remark(CAVEAT, said)])
 
 
 def _parsed(name: str, data: bytes) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from compliance.model.result import Remark
 from compliance.support.numbers import LARGEST, fit, plain
 
 TITLE_ROWS = 30  # how far down a header is looked for
@@ -60,11 +61,17 @@ class Header:
 class Sheet:
     name: str  # as findings show it
     headers: Iterable[Header]
-    note: str = ""
+    remarks: Sequence[Remark] = ()
 
 
 def column(position: int) -> str:
     return f"#{position}"
+
+
+def column_letters(position: int) -> str:
+    """As a spreadsheet names a column: A for position 0, AA for 26."""
+    rest, last = divmod(position, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
