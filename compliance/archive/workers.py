@@ -16,7 +16,8 @@ from typing import Any, TypeVar
 from compliance.model.options import Options
 from compliance.support.errors import ComplianceError
 from compliance.support.extras import require_extra
-from compliance.support.threads import cap_threads, own_the_process, pool_sizes
+from compliance.support.process import own_the_process
+from compliance.support.threads import cap_threads, pool_sizes
 
 T = TypeVar("T")
 Task = tuple[Any, ...]

@@ -14,8 +14,8 @@ import click
 from compliance import __version__
 from compliance.cli.arguments import read_arguments
 from compliance.support.errors import ComplianceError
+from compliance.support.process import own_the_process
 from compliance.support.text import printable
-from compliance.support.threads import own_the_process
 
 # In the order of the help. A name is a command once there is a module of that name.
 _COMMANDS = (

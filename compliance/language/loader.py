@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from compliance.language import syntax as s
-from compliance.language.cache import Build, cached
+from compliance.language.cache import Build, cached, parsed_files
 from compliance.language.check_constants import EXAMPLE_DAY
 from compliance.language.constants import read_constant
 from compliance.language.diagnostics import Diagnostic, Mistake, RuleError, Source
@@ -65,14 +65,13 @@ def check_beside_builtin(
     sources: Sequence[Source], build: Build = checked
 ) -> tuple[Rulebook, list[Diagnostic]]:
     """The rulebook and its mistakes. The built-in part comes from the cache, if it is sound."""
-    from compliance.language.checker import check  # a cached rulebook needs no parser
+    from compliance.language.checker import check, check_parsed  # a cached rulebook needs no parser
 
     ours = [source for source in sources if source.builtin]
-    base = None
     if 0 < len(ours) < len(sources):
         with suppress(RuleError):
-            base = cached(ours, build)
-    return check(sources, base)
+            return check(sources, cached(ours, build))
+    return check_parsed(parsed_files(sources))
 
 
 def read_sources(paths: Iterable[Path] = (), *, builtin: bool = True) -> list[Source]:
@@ -80,11 +79,16 @@ def read_sources(paths: Iterable[Path] = (), *, builtin: bool = True) -> list[So
     found: dict[Path, Source] = {}
     if builtin:
         below = (f"{at}/{name}" for at, _, names in os.walk(bundled("rules")) for name in names)
-        found |= _builtin(tuple((name, os.stat(name).st_mtime_ns) for name in below))  # noqa: PTH116
+        found |= _builtin(tuple(map(_version, below)))
     for file in (file for path in paths for file in rule_files(path)):
         if file.resolve() not in found:
             found[file.resolve()] = read_source(file, file.as_posix())
     return list(found.values())
+
+
+def _version(file: str) -> tuple[object, ...]:
+    status = os.stat(file)  # noqa: PTH116
+    return file, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 @lru_cache(maxsize=1)

@@ -21,7 +21,8 @@ from compliance.service import limits
 from compliance.service.gate import Answer, Gate, Job
 from compliance.service.refusal import Refusal
 from compliance.support.errors import ComplianceError
-from compliance.support.threads import cap_threads, own_the_process
+from compliance.support.process import own_the_process
+from compliance.support.threads import cap_threads
 
 _MOST_BY_DEFAULT = 4  # each takes memory, even when idle
 _START_SECONDS = 300

@@ -1,6 +1,5 @@
 """Share work between threads. lxml, zlib and Polars let other threads run while they work."""
 
-import gc
 import os
 import sys
 import threading
@@ -9,11 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from compliance.support.cores import usable_cores
+from compliance.support.process import owns_the_process
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_owns_process = False
 _cap: int | None = None
 _turns: threading.Semaphore | None = None  # shared by all pools, once `--jobs` is given
 _this_thread = threading.local()
@@ -39,20 +38,14 @@ def in_threads(function: Callable[[T], R], items: Iterable[T], count: int) -> It
         pool.shutdown(cancel_futures=True)
 
 
-def own_the_process() -> None:
-    """Allow `cap_threads`. A program that imports this package keeps its own settings."""
-    global _owns_process
-    _owns_process = True
-    gc.set_threshold(200_000, 30, 100)  # imports and the rulebook make many objects, and no garbage
-
-
 def cap_threads(jobs: int | None) -> None:
     """Hold our threads and the libraries' pools to `jobs`, or by default to the usable cores.
 
-    A pool is sized when it is first used, so this must come before any work.
+    A pool is sized when it is first used, so this must come before any work. It does nothing in
+    a process that is not ours.
     """
     global _cap, _turns
-    if not _owns_process:
+    if not owns_the_process():
         return
     _cap = jobs or usable_cores()
     _turns = threading.Semaphore(jobs) if jobs else None

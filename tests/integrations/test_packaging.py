@@ -22,12 +22,13 @@ def source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("source")
     for part in PARTS:
         shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "hatch_build.py"):
         shutil.copy(ROOT / name, folder)
     return folder
 
 
 def wheel(source, folder):
+    """It is built from the sdist."""
     run(sys.executable, "-m", "build", "--no-isolation", "-o", folder, source, check=True)
     (built,) = folder.glob("*.whl")
     files = [file for part in PARTS[1:] for file in (source / part).rglob("*.*")]
@@ -47,12 +48,14 @@ def git_url(source, folder):
 
 
 @pytest.mark.parametrize("origin", [wheel, git_url])
-def test_check_works_once_installed(origin, source, tmp_path):
+def test_check_works_once_installed_without_parsing_our_rules(origin, source, tmp_path):
     target = tmp_path / "site"
     flags = ["--no-deps", "--no-build-isolation", "--no-compile", "--no-index", "--target", target]
     run(sys.executable, "-m", "pip", "install", *flags, origin(source, tmp_path), check=True)
     shutil.copytree(ROOT / "examples/batch", tmp_path / "batch")
-    there = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(target)}}
+    cache = tmp_path / "cache"
+    env = os.environ | {"PYTHONPATH": str(target), "COMPLIANCE_CACHE_DIR": str(cache)}
+    there = {"cwd": tmp_path, "env": env}
 
     where = run(sys.executable, "-c", "import compliance; print(compliance.__file__)", **there)
     script = next(target.glob("*/compliance*" if os.name == "nt" else "bin/compliance"))
@@ -60,3 +63,6 @@ def test_check_works_once_installed(origin, source, tmp_path):
     assert where.stdout.startswith(str(target))
     assert (done.returncode, "saa-ecrs-manual-share" in done.stdout) == (1, True), done.stderr
     assert "saa-ecrs-manual-share" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert not cache.exists()
+    shipped = target.glob("compliance/_data/checked/*")
+    assert sorted(each.stem[64:] for each in shipped) == ["checked", "for_running"]

@@ -147,7 +147,7 @@ def test_a_containers_cpu_quota(groups, files, cores, write, tmp_path):
 
 CAPPED = """
 import os, threading, time, polars
-from compliance.support import threads
+from compliance.support import process, threads
 {own}
 threads.cap_threads(3)
 busy, most = [], []
@@ -171,7 +171,7 @@ def run_python(script):
 
 
 def test_the_cap_holds_for_polars_and_across_our_own_pools():
-    polars, numpy, ours = run_python(CAPPED.format(own="threads.own_the_process()"))
+    polars, numpy, ours = run_python(CAPPED.format(own="process.own_the_process()"))
     assert (polars, numpy) == ("3", "3")
     assert int(ours) <= 3
 
