@@ -26,6 +26,7 @@ CHECKS = {
         ("input-value", "Every value can be read.", ""),
         ("sheet-unwritable", "A sheet of submissions says only what a BidSet can say.", ""),
         ("sheet-incomplete", "A sheet that is built has all that its BidSet needs.", ""),
+        ("input-name-case", "A name is written in one letter case throughout.", ""),
         ("input-conflict", "Rows with the same key agree.", ""),
     ]
 }

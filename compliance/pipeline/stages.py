@@ -26,6 +26,7 @@ from compliance.pipeline.scope import has_scope
 from compliance.pipeline.sheet_bids import SheetUse, with_sheet_bids
 from compliance.reconcile.bid_vs_table import reconcile_with_bids, without_superseded
 from compliance.reconcile.duplicate_rows import without_duplicates
+from compliance.reconcile.name_case import names_in_two_cases
 from compliance.replay.rejections import Rejections
 from compliance.replay.standing import Replay
 from compliance.replay.tables import BID_HOURS, SENT, VERDICTS
@@ -78,7 +79,7 @@ def judge(
         tables = reconcile(replay(tables, replayed))
         on_standing = judge_rules(tables.engine, later, options, days)
         judged += [replace(j, findings=rejected.explained(j.findings)) for j in on_standing]
-    faults = tables.faults
+    faults = pl.concat([tables.faults, names_in_two_cases(book, supplied, options.qse)])
     faults = faults if days is None else faults.filter(rows.on_days(pl.col("trade_date"), days))
     found = pl.concat([faults, *(each.findings for each in judged if each.findings.height)])
     return Judged(

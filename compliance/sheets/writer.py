@@ -154,15 +154,20 @@ def _in_bids(form: Form, these: pl.DataFrame) -> pl.DataFrame:
 
 
 def _misspelt_qses(these: pl.DataFrame) -> list[Problem]:
-    """A BidSet does not name its QSE, so a slip there would only move rows to another file."""
+    """A BidSet does not name its QSE, so a slip there would only move rows to another file.
+
+    Two letter cases on one day are left to `reconcile.name_case`, which every job runs.
+    """
     counted = these["qse"].value_counts().sort("count", "qse", descending=[True, False])
     usual: dict[str, str] = {}
     meant = {name: usual.setdefault(fold(name), name) for name in counted["qse"]}
     qse = pl.col("qse")
     twice = pl.format('qse is "{}" here, and "{}" in other rows.', qse, qse.replace(meant))
     slips = [name for name in meant if meant[name] != name]
+    one_case = qse.n_unique().over(rows.DAY, qse.str.to_lowercase()) == 1
+    misspelt = qse.is_in(slips) & one_case if slips else pl.lit(False)
     return [
-        Problem(LACKING, qse.is_in(slips), twice, "Spell it the same way in every row."),
+        Problem(LACKING, misspelt, twice, "Spell it the same way in every row."),
         unprintable("qse", qse),
     ]
 
