@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from compliance.model.options import Options
 from compliance.support.errors import ComplianceError
 from compliance.support.extras import require_extra
-from compliance.support.process import own_the_process
+from compliance.support.process import POLARS_ALLOCATOR, keep_freed_memory, own_the_process
 from compliance.support.threads import cap_threads, pool_sizes
 
 T = TypeVar("T")
@@ -25,12 +25,10 @@ Task = tuple[Any, ...]
 _DIED = "A worker process died, perhaps for lack of memory. Finished days are kept: run it again"
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
-# Each task needs about as much memory as the one before. By default the allocators give it back to
-# the system at once, and loky renews a worker that has grown, which takes a third of the time.
+# Each task needs about as much memory as the one before. A worker has imported Polars before it can
+# call `keep_freed_memory`, and loky would renew a worker that has grown.
 _KEEP_MEMORY = {
-    "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,oversize_threshold:0,narenas:1",  # Polars's
-    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),  # the C library's, on Linux
-    "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20),
+    "_RJEM_MALLOC_CONF": f"{POLARS_ALLOCATOR},narenas:1",
     "LOKY_MAX_MEMORY_LEAK_SIZE": str(2**30),
 }
 
@@ -141,6 +139,7 @@ def _serve(parent: int) -> None:
         os._exit(1)
 
     own_the_process()
+    keep_freed_memory()
     cap_threads(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

@@ -14,7 +14,7 @@ import click
 from compliance import __version__
 from compliance.cli.arguments import read_arguments
 from compliance.support.errors import ComplianceError
-from compliance.support.process import own_the_process
+from compliance.support.process import keep_freed_memory, own_the_process
 from compliance.support.text import printable
 
 # In the order of the help. A name is a command once there is a module of that name.
@@ -82,6 +82,7 @@ def main() -> None:
     sys.setswitchinterval(0.0005)  # a thread back from lxml or Polars would wait 5 ms for its turn
     os.environ["PYTHONSAFEPATH"] = "1"  # no child process imports from the working folder
     own_the_process()
+    keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

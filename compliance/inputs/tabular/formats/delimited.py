@@ -19,6 +19,7 @@ from compliance.inputs.tabular.formats.sheet import (
     column,
     trimmed,
 )
+from compliance.inputs.tabular.formats.whole_rows import count_whole_rows
 from compliance.model import rows
 from compliance.support.errors import InputError
 from compliance.support.text import counted
@@ -78,19 +79,7 @@ class _Below:
         text in which each line is one whole row.
         """
         mark = self.delimiter.encode()
-        quoted = body.translate(None, bytes(set(range(256)) - {*mark, *b'"\n'}))
-        skeleton = quoted.translate(None, b'"')
-        # A quote has no partner beside it if a cell holds a delimiter or a line end.
-        if (quotes := len(quoted) - len(skeleton)) and quotes != 2 * quoted.count(b'""'):
-            return None
-        skeleton = skeleton.rstrip(b"\n")
-        row = mark * (self.width - 1) + b"\n"
-        height, spaced = (len(skeleton) + 1) // len(row), b" " in body
-        if self.width < 2 or not height or skeleton + b"\n" != row * height:
-            return None
-        if body[body.rfind(mark) :].partition(b"\n")[2].strip():
-            return None
-        if spaced and mark + b' "' in body:
+        if not (height := count_whole_rows(body, mark, self.width)):
             return None
         try:
             frame = pl.read_csv(
@@ -99,13 +88,13 @@ class _Below:
                 separator=self.delimiter,
                 infer_schema=False,
                 columns=list(positions),
-                null_values=[""] if quotes else None,  # a cell with nothing at all is null anyway
+                null_values=[""] if b'"' in body else None,  # unquoted, it is null anyway
             )
         except pl.exceptions.PolarsError:
             return None
         frame = frame.head(height)
         frame.columns = list(map(column, positions))
-        if spaced or not body.isascii() or (mark != b"\t" and b"\t" in body):
+        if b" " in body or not body.isascii() or (mark != b"\t" and b"\t" in body):
             frame = trimmed(frame)
         if frame.height < height or _has_empty_rows(frame):
             return None
