@@ -8,14 +8,15 @@ from decimal import Decimal
 import polars as pl
 
 from compliance.inputs.cells import Unreadable, read_date, shown
-from compliance.inputs.xml.parsing import Element, child_text, line_of, namespace
+from compliance.inputs.xml.parsing import Element, child_text, line_of, local, namespace
 from compliance.inputs.xml.schemas import schemas_in
 from compliance.market import calendar
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import rows
+from compliance.model.result import CAVEAT, LEFT_OUT, Remark
 from compliance.support.errors import InputError
 from compliance.support.numbers import PLACES
-from compliance.support.text import counted, fold
+from compliance.support.text import counted, fold, listed
 
 Tables = list[tuple[str, pl.DataFrame]]
 _Row = Mapping[str, object]
@@ -71,6 +72,41 @@ def read_statement(root: Element, file: str) -> Tables:
         ("statement_day_lines", _frame(daily)),
         ("statement_lines", _frame(lines)),
     ]
+
+
+def remarks_on(root: Element, tables: Tables, file: str) -> list[Remark]:
+    """What was passed over in a statement, or taken on trust, in reading it as these tables."""
+    if local(root.tag) != "Statement":
+        return []
+    billed = {name for _, t in tables if "charge_type" in t for name in t["charge_type"]}
+    day, run = _date(root[0], "OperatingDay", file), child_text(root[0], "Channel")
+    charges = {_name(each): each for each in _charges(root, file)}
+    empty = [name for name in charges if name not in billed]
+    borrowed = [
+        name
+        for name, each in charges.items()
+        if name in billed and each.find("Interval") is None and not _amounts(each, run)
+    ]
+    misplaced = [name for name, each in charges.items() if _has_other_endings(each, day)]
+    said = [
+        (LEFT_OUT, empty, "Charge types with no Interval and no Amount have no line: {}."),
+        (CAVEAT, borrowed, "Another channel's Amount was taken, since this one has none: {}."),
+        (CAVEAT, misplaced, "Intervals were placed by NUM, which their endings do not fit: {}."),
+    ]
+    return [Remark(kind, text.format(listed(map(shown, n)))) for kind, n, text in said if n]
+
+
+def _has_other_endings(charge: Element, day: date) -> bool:
+    """Whether the endings that it gives are those of neither its hours nor its quarters."""
+    endings = {
+        int(Decimal(each.get("NUM", ""))): ending
+        for each in charge.iterfind("Interval")
+        if (ending := _minutes(child_text(each, "IntervalEnding"))) is not None
+    }
+    return len(endings) > 1 and not any(
+        all(ending in _endings(day, number, step) for number, ending in endings.items())
+        for step in (calendar.HOUR, _QUARTER)
+    )
 
 
 def read_calendar(root: Element, file: str) -> Tables:
@@ -135,13 +171,21 @@ def _day_amount(charge: Element, run: str | None, file: str) -> str | None:
     """The amount of a charge that is not broken down: its one interval's, or else this run's."""
     if charge.find("Interval") is not None:
         return _amount(child_text(charge, "Interval", "IntervalValue"))
-    details = [each for each in charge.iterfind("BillingDetails") if child_text(each, "Amount")]
-    own = [each for each in details if _same_number(child_text(each, "SaveChannel"), run)]
-    amounts = {_amount(child_text(each, "Amount")) for each in own or details}
+    amounts = _amounts(charge, run) or _amounts(charge, None)
     if len(amounts) > 1:
         cause = f"{shown(_name(charge))} has no intervals, and several amounts for channel {run}."
         raise InputError(file, line_of(charge), cause)
     return next(iter(amounts), None)
+
+
+def _amounts(charge: Element, run: str | None) -> set[str | None]:
+    """The amounts in a charge's billing details: those of one run, or with none, of all."""
+    return {
+        _amount(text)
+        for each in charge.iterfind("BillingDetails")
+        if (text := child_text(each, "Amount"))
+        and (run is None or _same_number(child_text(each, "SaveChannel"), run))
+    }
 
 
 def _same_number(one: str | None, other: str | None) -> bool:

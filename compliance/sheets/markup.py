@@ -1,7 +1,7 @@
 """Describe a bid's elements, and write rows as lines of XML that each know their row."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 import polars as pl
@@ -14,7 +14,7 @@ from compliance.support.numbers import plain_text
 BID = "_bid"  # the first row of a row's bid
 STAND_IN = "_stand_in"  # marks what lets an incomplete bid be checked. It is never saved.
 FROM, TO = "_from", "_to"  # the hours that the rows of an element span
-THE = "\x01"  # stands for an article, which depends on the sentence
+ARTICLE = "\x01"  # marks where a sentence may need "the", which `wording` decides
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _CONTROL = r"[\x00-\x1f\x{fffe}\x{ffff}]"
 _GROUP, _TEXT = "_group", "_text"
@@ -33,6 +33,7 @@ class Value:
     source: str = ""  # the column with the `ROW` that its cell is in, if that is another row
     default: pl.Expr | None = None
     default_is: str = ""  # the default, in words
+    omitted_is: str | None = None  # what ERCOT takes it for where a blank leaves it out
     stand_in: str | None = None  # checked in place of a blank
     needed: bool = True  # whether a bid with that stand-in cannot be built
 
@@ -74,6 +75,7 @@ PERIOD = (Value("startTime", time_text(pl.col(FROM))), Value("endTime", time_tex
 class Markup:
     """The XML of some bids, as plans that are run together."""
 
+    has_column: Callable[[str], pl.Expr]  # whether a row's own table has this column
     lines: list[pl.LazyFrame] = field(default_factory=list)
     problems: list[pl.LazyFrame] = field(default_factory=list)
     defaults: list[pl.LazyFrame] = field(default_factory=list)
@@ -124,12 +126,8 @@ class Markup:
         if stated.height:
             self._value(value, first.lazy(), path)
             self.problems.append(unprintable(value.column, cell).found_in(first.lazy()))
-        if first.height < stated.height:
-            firsts = {"_first": cell, "_first_place": rows.place()}
-            beside = stated.lazy().with_columns(
-                each.first().over(group).alias(name) for name, each in firsts.items()
-            )
-            self.problems.append(_disagreement(value, parent).found_in(beside))
+        if 0 < first.height < every.height:
+            self._compare(value, parent, every.lazy(), first.lazy(), group)
         if stated.height == every.height:
             return
         blank = every.filter(cell.is_null().all().over(group) & group.is_first_distinct()).lazy()
@@ -140,11 +138,27 @@ class Markup:
         elif value.stand_in is not None:
             standing_in = {_TEXT: pl.lit(value.stand_in), STAND_IN: pl.lit(True)}
             self._value(value, blank.with_columns(**standing_in), path)
-            message = f"{value.column} is blank, and a BidSet needs it."
-            lacking = Problem(
-                LACKING, ~pl.col(STAND_IN) & value.needed, message, f"Fill in {value.column}."
-            )
-            self.problems.append(lacking.found_in(blank))
+            self.problems.append(_lacking(value).found_in(blank))
+
+    def _compare(
+        self, value: Value, parent: Parent, every: pl.LazyFrame, first: pl.LazyFrame, group: pl.Expr
+    ) -> None:
+        """Hold each row against the `first` of its element that has a value."""
+        firsts = first.select(group, _first=_TEXT, _first_place=rows.place())
+        beside = every.join(firsts, on=group.meta.output_name(), maintain_order="left")
+        self.problems.append(_disagreement(value, parent).found_in(beside))
+        blank = beside.filter(
+            pl.col(_TEXT).is_null(),
+            ~pl.col(STAND_IN),
+            bool(value.source) or self.has_column(value.column),
+        )
+        if (unreadable := rows.bad(value.column)) in every.collect_schema():
+            blank = blank.filter(pl.col(unreadable).is_null())
+        if value.source:
+            blank = blank.with_columns(pl.coalesce(value.source, ROW).alias(ROW))
+        required = value.stand_in is not None and value.needed
+        problem = _lacking(value) if required else _blank_beside_value(value, parent)
+        self.problems.append(problem.found_in(blank))
 
     def _value(self, value: Value, these: pl.LazyFrame, path: list[pl.Expr]) -> None:
         escaped = pl.col(_TEXT).str.replace_many(_ESCAPES)
@@ -161,17 +175,33 @@ def unprintable(column: str, cell: pl.Expr) -> Problem:
     return Problem(UNSAYABLE, cell.str.contains(_CONTROL), message, "Type the cell again.")
 
 
+def _lacking(value: Value) -> Problem:
+    message = f"{value.column} is blank, and a BidSet needs it."
+    return Problem(LACKING, ~pl.col(STAND_IN) & value.needed, message, f"Fill in {value.column}.")
+
+
 def _disagreement(value: Value, parent: Parent) -> Problem:
     cell = pl.col(_TEXT)
+    return _two_values(value, parent, cell != pl.col("_first"), pl.format("{} here", cell))
+
+
+def _blank_beside_value(value: Value, parent: Parent) -> Problem:
+    """A blank means its default, or else that there is no value. It never means its neighbour's."""
+    meant = pl.lit(value.omitted_is, pl.String) if value.default is None else value.default
+    words = value.default_is or value.omitted_is
+    here = f"blank here, which means {words}," if words else "blank here"
+    return _two_values(value, parent, meant.ne_missing(pl.col("_first")), pl.lit(here))
+
+
+def _two_values(value: Value, parent: Parent, differs: pl.Expr, here: pl.Expr) -> Problem:
     message = pl.format(
-        f"{value.column} is {{}} here and {{}} at {{}}. A BidSet has one for the "
-        f"whole {parent.called}.",
-        cell,
+        f"{value.column} is {{}} and {{}} at {{}}. A BidSet has one for the whole {parent.called}.",
+        here,
         pl.col("_first"),
         pl.col("_first_place"),
     )
     fix = f"Write the same {value.column} in every row of the {parent.called}."
-    return Problem(UNSAYABLE, cell != pl.col("_first"), message, fix)
+    return Problem(UNSAYABLE, differs, message, fix)
 
 
 def sheet_words(parent: Parent) -> Iterator[tuple[str, str]]:
@@ -179,7 +209,7 @@ def sheet_words(parent: Parent) -> Iterator[tuple[str, str]]:
     for child in parent.children:
         if isinstance(child, Parent):
             yield from sheet_words(child)
-            word = child.called and THE + child.called
+            word = child.called and ARTICLE + child.called
         else:
             word = child.called or child.column
         names = [f"<{child.tag}>", f"{parent.tag}/{child.tag}"]

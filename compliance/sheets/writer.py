@@ -59,7 +59,7 @@ class Written:
         self.rows = form.prepare(_in_bids(form, stacked(form, frames, occasion)), occasion).sort(
             ROW
         )
-        markup = Markup()
+        markup = Markup(self._has_column)
         for element in form.elements:
             markup.add(element, self.rows)
         every = self.rows.lazy()
@@ -84,6 +84,10 @@ class Written:
         self.problems = self._beside_rows(problems.unique(maintain_order=True))
         unwritten = self.problems.filter(pl.col("kind").is_in(UNWRITTEN))[BID]
         self._lines = lines.filter(~pl.col(BID).is_in(unwritten.implode()))
+
+    def _has_column(self, column: str) -> pl.Expr:
+        tables = self._occasion.book.tables
+        return pl.col(TABLE).is_in([n for n in self.form.tables if column in tables[n].columns])
 
     def narrowed(self, keep: Callable[[pl.LazyFrame], pl.LazyFrame]) -> "Written":
         """Only the bids of which `keep` leaves a row."""

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 from lxml import etree
 
+import compliance
 from tests.settlement.statement_xml import charge, statement
 
 SPRING, AUTUMN = date(2026, 3, 8), date(2026, 11, 1)
@@ -126,3 +127,34 @@ def test_the_calendar_gives_the_earliest_deadline_of_a_batch(lines):
 def test_what_these_tests_write_is_valid_for_ercot(shared):
     schema = etree.XMLSchema(file=shared / "data/ews-xsd/statements/Statements.xsd")
     schema.assertValid(etree.fromstring(GOOD.encode()))
+
+
+OF_RUN_1 = (
+    "<BillingDetails><Activity>A</Activity><SaveChannel>1</SaveChannel>{}</BillingDetails><NumberOf"
+)
+FEE = statement(charge("FEE", {}), charge("X", {1: 5}), run=2)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (GOOD, []),
+        (statement(charge("X", {1: 5, 2: 6}, endings=False)), []),
+        (
+            FEE.replace("<NumberOf", OF_RUN_1.format("<BillAmount>9</BillAmount>"), 1),
+            ["Charge types with no Interval and no Amount have no line: FEE."],
+        ),
+        (
+            FEE.replace("<NumberOf", OF_RUN_1.format("<Amount>9</Amount>"), 1),
+            ["Another channel's Amount was taken, since this one has none: FEE."],
+        ),
+        (
+            GOOD.replace("00:30", "17:30"),
+            ["Intervals were placed by NUM, which their endings do not fit: X."],
+        ),
+    ],
+    ids=range(5),
+)
+def test_what_is_passed_over_is_said(text, said):
+    (file,) = compliance.check({"s.xml": text.encode()}, compliance.Options(qse="Q")).inputs
+    assert [each.message for each in file.remarks] == said

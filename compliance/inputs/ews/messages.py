@@ -16,6 +16,7 @@ from compliance.support.errors import InputError
 
 MESSAGES = ("RequestMessage", "ResponseMessage", "Message", "FaultMessage", "Fault")
 NOTIFYING = ("created", "changed", "updated", "canceled", "closed", "deleted")
+REFUSING = ("ERROR", "ERRORS", "FATAL")  # the codes of a reply that is not OK
 _WRAPPERS = ("Envelope", "Body", "Notify", "NotificationMessage", "NotificationMessages")
 _PACKED = ("Compressed", "Document")
 
@@ -72,7 +73,7 @@ def header_of(message: Element, sequence: int = 1) -> Header:
         child_text(header, "ReplayDetection", "Created"),
         child_text(header, "MessageID"),
         child_text(message, "Reply", "Timestamp"),
-        code.upper() if code and code.upper() in ("ERROR", "ERRORS", "FATAL") else None,
+        code.upper() if code and code.upper() in REFUSING else None,
         sequence,
         child_text(header, "Noun"),
         _joined(message.iterfind("{*}Reply/{*}Error")),

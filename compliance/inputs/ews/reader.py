@@ -13,7 +13,7 @@ from compliance.inputs.cells import read_cells
 from compliance.inputs.checks import finding, not_understood
 from compliance.inputs.ews import exchange, reference_data
 from compliance.inputs.ews import messages as m
-from compliance.inputs.ews.header_checks import request_faults, unreadable_time
+from compliance.inputs.ews.header_checks import request_faults, unknown_reply_code, unreadable_time
 from compliance.inputs.ews.submission import Submission, bids_in, is_reply, read_submission
 from compliance.inputs.files import InputFile
 from compliance.inputs.loaded import Loaded
@@ -39,7 +39,7 @@ from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import rows
 from compliance.model.findings import Finding
 from compliance.model.options import Options
-from compliance.model.result import NOT_UNDERSTOOD, NOT_USED, InputSummary
+from compliance.model.result import NOT_UNDERSTOOD, NOT_USED, InputSummary, Remark
 from compliance.support.errors import InputError
 
 _LEAN_BYTES = 100_000
@@ -61,12 +61,14 @@ class XmlFile:
     submissions: list[Submission] = field(default_factory=list)
     tables: list[tuple[str, pl.DataFrame]] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
     untimed: list[Finding] = field(default_factory=list)  # unless the run says when it was sent
     # Rows of the small tables, which are made into frames for all files at once.
     exchanged: dict[str, list[exchange.Row]] = field(default_factory=lambda: defaultdict(list))
 
     def add_to(self, loaded: Loaded) -> None:
-        loaded.inputs.append(InputSummary(self.name, self.kind, self.sha256, self.records))
+        summary = InputSummary(self.name, self.kind, self.sha256, self.records)
+        loaded.inputs.append(replace(summary, remarks=tuple(dict.fromkeys(self.remarks))))
         loaded.note(self.findings)
         for table, frame in self.tables:
             if not _is_nameless(frame):
@@ -154,6 +156,7 @@ def _read_message(part: m.Payload, header: m.Header, found: XmlFile, schemas: Sc
         found.findings += misdirected if valid else []
         if header.verb not in ("get", "cancel"):  # its sender may believe that it submits its bids
             header, found.kind = replace(header, verb="create"), "BidSet"
+    found.findings += unknown_reply_code(message, file)
     found.kind = _OTHER_KINDS.get(header.verb or "", found.kind)
     for payload in payloads:
         _read_payload(payload, header, found, schemas)
@@ -223,6 +226,7 @@ def _read_reference(payload: m.Payload, found: XmlFile, schemas: Schemas) -> Non
     tree = Tree([flatten([root])])
     top = tree.top().with_columns(pl.lit(payload.file).alias(rows.FILE))
     found.kind = local(root.tag)
+    found.remarks += reference_data.remarks_on(root)
     for table, frame in reference_data.READERS[found.kind](tree, top):
         names = [read_cells(frame[n], TEXT).data for n in ("qse", "resource") if n in frame]
         found.tables.append((table, frame.with_columns(names)))
@@ -236,6 +240,7 @@ def _read_statement(payload: m.Payload, found: XmlFile) -> None:
     except InputError as error:
         raise UnreadableReference(error.file, error.line, error.cause) from None
     found.tables += tables
+    found.remarks += statements.remarks_on(payload.root, tables, payload.file)
     found.records += tables[-1][1].height
 
 

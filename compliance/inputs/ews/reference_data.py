@@ -8,18 +8,37 @@ import polars as pl
 from compliance.inputs.cells import read_cells
 from compliance.inputs.ews.bids.batch import hourly, times
 from compliance.inputs.ews.bids.common import Tables
+from compliance.inputs.xml.parsing import Element, child_text, local
 from compliance.inputs.xml.tree import ID, Tree
 from compliance.language import types as t
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.market.services import AWARDED_SUBTYPE_OF, SERVICE_OF
 from compliance.model import rows
+from compliance.model.result import LEFT_OUT, Remark
+from compliance.support.text import listed
 
 _HOUR = timedelta(hours=1)
 _MARKET = {"market": "marketType", "_sasm": "SASMid"}
+_AS_AWARDS = ("AwardedAS", "AwardedASOnlyOffer")
 _BLOCKS = ("OnLineReserves", "RegDown", "OffLineNonSpin", "CurveData")
 _CODE = pl.col("service").str.strip_chars()
 _SERVICE = _CODE.replace(SERVICE_OF)
 _SUBTYPE = _CODE.replace_strict(AWARDED_SUBTYPE_OF, default=None, return_dtype=pl.String)
+
+
+def remarks_on(root: Element) -> list[Remark]:
+    """What the readers leave out: a SASM's figures, and the awards that are not of AS."""
+    said = []
+    if any(
+        child_text(each, "marketType") == "SASM"
+        or (child_text(each, "SASMid") and not child_text(each, "marketType"))
+        for each in (root, *root)
+    ):
+        said.append("Figures of a SASM were not read.")
+    awards = {local(each.tag) for each in root if local(each.tag).startswith("Awarded")}
+    if others := sorted(awards.difference(_AS_AWARDS)):
+        said.append(f"Not read: {listed(others)}.")
+    return [Remark(LEFT_OUT, each) for each in said]
 
 
 def _obligations(tree: Tree, root: pl.DataFrame) -> Tables:
@@ -63,7 +82,7 @@ def _awards(tree: Tree, root: pl.DataFrame) -> Tables:
     root = tree.fields(root, {"_whole": "marketType"})
     fields = {"qse": "qse", "resource": "resource", "service": "asType", "_offer": "bidID"}
     each = tree.fields(
-        tree.children(root, "AwardedAS", "AwardedASOnlyOffer"),
+        tree.children(root, *_AS_AWARDS),
         {**fields, **_MARKET, "start": "startTime", "end": "endTime"},
     )
     each = _day_ahead(each.with_columns(market=pl.coalesce("market", "_whole")))

@@ -120,4 +120,6 @@ def bid_id(tag: str) -> Value:
 
 
 EXPIRES_AT_END = expiration(pl.col(TO), "the end of the bid's last hour")
-MULTI_HOUR = Value("multiHourBlock", pl.col("multi_hour").cast(pl.String), column="multi_hour")
+MULTI_HOUR = Value(
+    "multiHourBlock", pl.col("multi_hour").cast(pl.String), column="multi_hour", omitted_is="false"
+)
