@@ -65,7 +65,7 @@ class Rules:
     def declarations(self) -> str:
         """A digest of what the readers use: the input tables and the choices."""
         tables = [info.statement for info in self.book.tables.values() if info.is_input]
-        return digest(_texts(tables), self._choices)
+        return digest(_texts(tables), self._choices, sorted(self.book.asked_columns))
 
     @cached_property
     def snapshots(self) -> list[Basis]:

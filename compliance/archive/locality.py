@@ -273,6 +273,8 @@ class _Walk:
             known = self._inside(node, known)
         elif isinstance(node, s.Lookup) and (found := self._looked_up(node, known)):
             self.reads |= found[1] + found[0].reads
+        elif isinstance(node, s.Supplied) and node.day and self.table(node.table.text):
+            self.reads |= _nearest([self.near(node.day, known)]) + SAME_DAY
         for child in node.children():
             if not isinstance(child, s.For):
                 self.read(child, known)
@@ -282,6 +284,8 @@ class _Walk:
         match value:
             case s.Name():
                 return known.values.get(value.name)
+            case s.Assuming():
+                return self.near(value.value, known)
             case s.Field():
                 return self._columns(value.row, known).get(value.column.text)
             case s.Call(is_formula=False):

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from compliance.engine import joins, operators, scaled, window_totals
+from compliance.engine import joins, notes, operators, scaled, window_totals
 from compliance.engine.explain_steps import is_neighbour
-from compliance.engine.scope import CERTAIN, DAY, GROUP, Scope
+from compliance.engine.scope import ASSUMED, CERTAIN, DAY, GROUP, Scope
 from compliance.engine.values import (
     Value,
     Why,
@@ -56,9 +56,12 @@ def aggregate(expr: s.Aggregate, scope: Scope, evaluator: "Evaluator") -> Value:
         assert scope.members
         inner = scope.members.copy()
         return _gather(expr, inner, inner.full(inner[GROUP]), scope.full(scope[GROUP]), evaluator)
-    if search := search_for(expr.source, expr.where, scope, evaluator):
-        return _over_windows(expr, search, scope, evaluator)
-    return _over_pairs(expr, None, scope, evaluator)
+    noted = joins.notes_of(expr.source, scope, evaluator)
+    if not (search := search_for(expr.source, expr.where, scope, evaluator)):
+        return _over_pairs(expr, None, scope, evaluator).resting_on(noted)
+    bounds = filter(None, [search.window.lower, search.window.upper])
+    of_bounds = (evaluator.value(bound.value, scope).notes for bound in bounds)
+    return _over_windows(expr, search, scope, evaluator).resting_on(noted, *of_bounds)
 
 
 def _over_pairs(
@@ -72,7 +75,8 @@ def _over_pairs(
         slots = scope.firsts([*keys, scope[DAY]])
     asked = true_at(slots == positions(scope.size))
     outer = scope.take(asked)
-    outer.known[CERTAIN] = Value(pl.Series([True]))  # the outer record's doubt is its own
+    # The outer record's doubt and assumptions are its own.
+    outer.known[CERTAIN] = outer.known[ASSUMED] = Value(pl.Series([True]))
     inner, at = joins.expand(expr.source, outer, evaluator, search)
     return _gather(expr, inner, asked[at], slots, evaluator)
 
@@ -88,6 +92,9 @@ def _over_windows(expr: s.Aggregate, search: Search, scope: Scope, evaluator: "E
         and _reads_row_alone(expr, body)
         and not any(map(evaluator.varies_by_day, body))
         and not joins.has_loose_rows(expr.source, search, evaluator)
+        and not any(
+            evaluator.tables.relation(n).has_notes for n in evaluator.book.reads(expr).tables
+        )
     ):
         found, holds = window_totals.totals(expr, search, ranges, evaluator)
         if holds.all():
@@ -126,8 +133,19 @@ def _gather(
 ) -> Value:
     """`owner` says whose each row is, and `slots` whose answer each record takes."""
     inner.known[expr.function] = Value(owner)
-    if expr.where:
-        inner = inner.where(evaluator.typed(expr.where.condition, inner, pl.Boolean()))
+    if not expr.where:
+        return _result(expr, inner, slots, evaluator)
+    kept = evaluator.typed(expr.where.condition, inner, pl.Boolean())
+    found = _result(expr, inner.where(kept), slots, evaluator)
+    if kept.notes is None:
+        return found
+    left_out = notes.gathered(owner, notes.where(~kept.data, kept.notes), slots)
+    if expr.function.text in ("any", "all") and found.notes is None:
+        left_out = notes.where(found.data == _OF_NO_ROWS[expr.function.text], left_out)
+    return found.resting_on(left_out)
+
+
+def _result(expr: s.Aggregate, inner: Scope, slots: pl.Series, evaluator: "Evaluator") -> Value:
     name = expr.function.text
     if name not in ("mean", s.WEIGHTED_MEAN):
         return _fold(name, expr, inner, evaluator.value(expr.value, inner), slots)
@@ -143,6 +161,19 @@ def _gather(
 
 
 def _fold(name: str, expr: s.Aggregate, inner: Scope, term: Value, slots: pl.Series) -> Value:
+    found = _fold_values(name, expr, inner, term, slots)
+    if (noted := notes.merged(term.notes, inner.notes)) is None:
+        return found
+    owner = inner.full(inner[expr.function])
+    if name in ("any", "all"):
+        decides = term.data.cast(pl.Boolean) != _OF_NO_ROWS[name]
+        return found.with_notes(notes.decided(owner, noted, decides, slots))
+    return found.with_notes(notes.gathered(owner, noted, slots))
+
+
+def _fold_values(
+    name: str, expr: s.Aggregate, inner: Scope, term: Value, slots: pl.Series
+) -> Value:
     certain, owner = inner.get(CERTAIN), inner.full(inner[expr.function])
     total = _scaled_sums(term, owner, slots) if name == "sum" else None
     if name == "sum" and not total and inner.size * LARGEST >= LARGEST_TOTAL:

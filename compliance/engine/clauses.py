@@ -4,7 +4,7 @@ from functools import cache
 
 import polars as pl
 
-from compliance.engine import joins
+from compliance.engine import joins, notes
 from compliance.engine.expressions import Evaluator
 from compliance.engine.scope import AFTER, BEFORE, CERTAIN, GROUP, NEEDED, Scope
 from compliance.engine.values import Value, apply, choose, derived, is_absent
@@ -20,6 +20,7 @@ def run_clause(
     match clause:
         case s.For():
             search = search_for(clause, following, scope, evaluator)
+            scope = scope.resting_on(joins.notes_of(clause, scope, evaluator))
             return joins.expand(clause, scope, evaluator, search)[0]
         case s.Where():
             condition = evaluator.typed(clause.condition, scope, pl.Boolean())
@@ -75,12 +76,16 @@ def _order(clause: s.Order, scope: Scope, evaluator: Evaluator) -> Scope:
     frame = pl.DataFrame({"run": scope.firsts(within), **columns, "at": positions(scope.size)})
     frame = frame.sort(frame.columns)
     certain = scope.get(CERTAIN)
+    noted = notes.merged(scope.notes, *(key.notes for key in (*by, *within)))
+    if noted is not None:  # the place of one record decides the neighbours of others
+        run = scope.firsts(within)
+        noted = notes.gathered(run, noted, run)
     for key, step in ((BEFORE, 1), (AFTER, -1)):
         beside = pl.when(pl.col("run") == pl.col("run").shift(step)).then(pl.col("at").shift(step))
         neighbour = Value(frame.select(beside.sort_by("at")).to_series())
         if certain and certain.data.has_nulls():
             neighbour = _unless_doubted(neighbour, scope, certain, scope.firsts(within))
-        scope.known[key] = neighbour
+        scope.known[key] = neighbour.resting_on(noted)
     scope.ordered = scope
     return scope
 
@@ -122,12 +127,14 @@ def _column_of(variable: str, item: s.Item) -> str | None:
 def _group(clause: s.Group, scope: Scope, evaluator: Evaluator) -> Scope:
     items, of_rows = _keys_of_repeated_rows(clause, scope)
     keys = [evaluator.value(item.value, scope) for item in items]
-    members = scope.copy()
+    members = scope.resting_on(notes.merged(*(key.notes for key in keys))).copy()
     members.doubt(_usable(keys))
     firsts = members.firsts([*of_rows, *keys, *(Value(k.bad) for k in keys if k.bad is not None)])
     members.known[GROUP] = Value(firsts)
     leaders = true_at(firsts == positions(members.size))
     groups = members.take(leaders)
+    if members.notes is not None:  # one member that is sure is enough for the group to be
+        groups = groups.with_notes(notes.decided(firsts, members.notes, pl.Series([True]), leaders))
     groups.members, groups.ordered = members, None
     for item, key in zip(items, keys, strict=True):
         if not _is_plain_column(item):

@@ -25,6 +25,8 @@ def branch_rows(
             columns[rows.why(name)] = value.reasons()
         if value.bad is not None:
             columns[rows.bad(name)] = only(value.bad, value.why())
+        columns[rows.assumed(name)] = value.notes
+    columns[rows.ASSUMED] = scope.notes
     if (certain := scope.get(CERTAIN)) and certain.data.has_nulls():
         columns[rows.DOUBT] = certain.reasons()
     frame = pl.DataFrame(
@@ -44,8 +46,8 @@ def combine(info: TableInfo, branches: list[pl.DataFrame]) -> pl.DataFrame:
     frame = pl.concat(branches, how="diagonal")
     if not info.key:
         return frame
-    if rows.DOUBT in frame:
-        frame = frame.sort(pl.col(rows.DOUBT).is_not_null(), maintain_order=True)
+    if unsure := [name for name in (rows.DOUBT, rows.ASSUMED) if name in frame]:
+        frame = frame.sort([pl.col(name).is_not_null() for name in unsure], maintain_order=True)
     if not may_repeat(frame[info.key].get_columns()):
         return frame
     unusable = [rows.bad(name) for name in info.columns if rows.bad(name) in frame]

@@ -24,6 +24,7 @@ from compliance.language.check_constants import EXAMPLE_DAY
 from compliance.language.rulebook import Rulebook
 from compliance.model.findings import frame_of
 from compliance.model.rows import Days, on_days
+from compliance.model.supply import Supply
 from compliance.support.text import listed
 
 # Narrows a table that bids filled to the rows left standing.
@@ -49,9 +50,11 @@ class Engine:
         as_of: date | None = None,
         standing: Standing = lambda name, frame: frame,
         observer: Observer | None = None,
+        supply: Supply | None = None,
     ) -> None:
         """`frames` holds the supplied tables. An empty frame is supplied; a missing one is not."""
         self.book, self.frames, self.standing = book, frames, standing
+        self.supply = supply or Supply()
         self.evaluator = Evaluator(book, self, as_of, observer)
         self._tables: dict[str, Relation | MissingTables] = {}
         self._standing: dict[str, Relation] = {}
@@ -67,6 +70,9 @@ class Engine:
 
     def supplied(self, name: str) -> bool:
         return isinstance(self.table(name), Relation)
+
+    def is_complete(self, name: str) -> bool:
+        return self.book.tables[name].label in self.supply.complete
 
     def missing_behind(self, name: str) -> frozenset[str]:
         """The input tables for lack of which a table is missing."""
@@ -98,7 +104,9 @@ class Engine:
     ) -> "Engine":
         """An engine with more frames, which takes over the tables that they leave `unchanged`."""
         frames = {**self.frames, **frames}
-        engine = Engine(self.book, frames, as_of=self.evaluator.as_of, standing=standing)
+        engine = Engine(
+            self.book, frames, as_of=self.evaluator.as_of, standing=standing, supply=self.supply
+        )
         engine._tables = {name: each for name, each in self._tables.items() if unchanged(name)}
         return engine
 

@@ -118,6 +118,8 @@ class Explainer:
 
     def _formula(self, name: str, expr: s.Expr, record: _Record) -> Step:
         """A formula that only passes a value on is skipped over."""
+        if isinstance(expr, s.Assuming):
+            return self._assuming(name, expr, record)
         value = self.evaluator.value(expr, record.scope)
         step = Step(name, self._shown(expr, record), note=sentence_of(value.reasons()[0]))
         self._count += 1
@@ -140,6 +142,14 @@ class Explainer:
             taken = side
         written = filled(taken, lambda term: self._shown(term, record))
         return replace(step, formula=expr.span.text, filled=written, steps=steps)
+
+    def _assuming(self, name: str, expr: s.Assuming, record: _Record) -> Step:
+        """An assumption is shown at the step that makes it."""
+        step = self._formula(name, expr.value, record)
+        made = self.evaluator.assumptions(expr, record.scope)
+        if made is None or step.note:
+            return step
+        return replace(step, note=f"assumed: {made[0]}")
 
     def _side(self, choice: s.Conditional, record: _Record) -> s.Expr | None:
         held = self.evaluator.value(choice.condition, record.scope).data[0]

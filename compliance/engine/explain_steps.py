@@ -29,7 +29,9 @@ def is_term(node: s.Node) -> bool:
         return node.value.type.kind == "row"  # a row has no value to write in its place
     if isinstance(node, s.Call):
         return node.is_formula or is_neighbour(node)
-    return isinstance(node, s.Name | s.Field | s.Lookup | s.Aggregate | s.Supplied)
+    return isinstance(
+        node, s.Name | s.Field | s.Lookup | s.Aggregate | s.Supplied | s.ColumnSupplied
+    )
 
 
 def terms(

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import polars as pl
 
-from compliance.engine import operators, scaled
+from compliance.engine import notes, operators, scaled
 from compliance.engine.aggregates import aggregate
 from compliance.engine.display import show
 from compliance.engine.relation import Relation
@@ -25,8 +25,8 @@ from compliance.engine.values import (
 from compliance.language import syntax as s
 from compliance.language.functions import whole_text
 from compliance.language.rulebook import Rulebook
-from compliance.model import causes
-from compliance.support.columns import column_of, is_long, present, spread
+from compliance.model import causes, rows
+from compliance.support.columns import coalesce, column_of, filled, is_long, only, present, spread
 from compliance.support.numbers import NUMBER
 
 Observer = Callable[[s.Expr, Value], None]
@@ -38,6 +38,8 @@ class Tables(Protocol):
     def relation(self, name: str, *, standing: bool = False) -> Relation: ...
 
     def supplied(self, name: str) -> bool: ...
+
+    def is_complete(self, name: str) -> bool: ...
 
 
 class Evaluator:
@@ -135,8 +137,37 @@ class Evaluator:
         keys = [self.value(key, scope) for key in expr.keys]
         return relation.find(keys, scope.size, expr.nearest)
 
-    def _supplied(self, expr: s.Supplied, _: Scope) -> Value:
-        return constant(self.tables.supplied(expr.table.text), pl.Boolean())
+    def _supplied(self, expr: s.Supplied, scope: Scope) -> Value:
+        name = expr.table.text
+        if not expr.day or not self.tables.supplied(name) or self.tables.is_complete(name):
+            return constant(self.tables.supplied(name), pl.Boolean())
+        day = self.typed(expr.day, scope, pl.Date())
+        keys = [day, self.typed(expr.resource, scope, pl.String())] if expr.resource else [day]
+        resource = scope.full(keys[1]) if expr.resource else None
+        found = self.tables.relation(name).has_rows_on(scope.full(day), resource)
+        return derived(only(present(day.data) & present(keys[-1].data), found), keys)
+
+    def _columnsupplied(self, expr: s.ColumnSupplied, scope: Scope) -> Value:
+        row = self.value(expr.cell.row, scope)
+        assert row.relation
+        lacks = row.relation.hidden(rows.lacks(expr.cell.column.text), row)
+        given = pl.Series([True]) if lacks is None else ~filled(lacks, False)
+        given |= present(self.value(expr.cell, scope).held)  # another file may have filled it
+        return derived(only(present(row.data), given), [row])
+
+    def _assuming(self, expr: s.Assuming, scope: Scope) -> Value:
+        return self.value(expr.value, scope).resting_on(self.assumptions(expr, scope))
+
+    def assumptions(self, expr: s.Assuming, scope: Scope) -> notes.Notes:
+        """The note of the first `assume` that does not hold. A missing value takes none."""
+        value, stated = self.value(expr.value, scope), []
+        for each in expr.assumptions:
+            applies = present(value.held)
+            if each.condition:
+                applies &= ~filled(self.typed(each.condition, scope, pl.Boolean()).data, False)
+            if applies.any():
+                stated.append(only(applies, self.text(each.note, scope).str.strip_suffix(".")))
+        return coalesce(*stated) if stated else None
 
     def _unary(self, expr: s.Unary, scope: Scope) -> Value:
         operand = self.typed(expr.operand, scope, expr.type.dtype)
@@ -148,7 +179,8 @@ class Evaluator:
         a, b = ("time" if side.type.is_instant else side.type.kind for side in sides)
         function = operators.BINARY.get(f"{a} {name} {b}") or operators.BINARY[name]
         if name in ("and", "or"):
-            return self.compute(expr, function, [self.typed(e, scope, pl.Boolean()) for e in sides])
+            values = [self.typed(side, scope, pl.Boolean()) for side in sides]
+            return _unless_settled(self.compute(expr, function, values), values, name == "or")
         values = [self.value(side, scope) for side in sides]
         return _in_whole_numbers(name, values) or self.compute(expr, function, values)
 
@@ -201,6 +233,9 @@ class Evaluator:
             )
         if name == "known":
             return Value(present(self.value(expr.arguments[0], scope).held))
+        if name == "assumed":
+            noted = notes.merged(*(self.value(each, scope).notes for each in expr.arguments))
+            return Value(notes.as_text(noted), because("nothing is assumed"))
         if name == "cause_of":
             return Value(apply(causes.sentence, self.value(expr.arguments[0], scope).reasons()))
         if name == "unusable":
@@ -217,6 +252,17 @@ class Evaluator:
 
     def _aggregate(self, expr: s.Aggregate, scope: Scope) -> Value:
         return aggregate(expr, scope, self)
+
+
+def _unless_settled(found: Value, sides: list[Value], decisive: bool) -> Value:
+    """`true or x` takes nothing for granted that `true` does not, and likewise `false and x`."""
+    if found.notes is None:
+        return found
+    one, other = (
+        filled(side.data == decisive, False) & ~present(notes.as_column(side.notes))
+        for side in sides
+    )
+    return found.with_notes(notes.where(~(one | other), found.notes))
 
 
 def _in_whole_numbers(name: str, of: list[Value]) -> Value | None:

@@ -31,6 +31,8 @@ def frame_of_rows(
                 record[name] = book.constant(value)
             if isinstance(value, s.Unusable):
                 record[rows.bad(name)] = f"{info.name}.{name} is unusable"
+            if cell.note:
+                record[rows.assumed(name)] = cell.note
         records.append(record)
     schema = {name: dtype for name, dtype in info.dtypes.items() if name != rows.DAY}
     schema |= {name: pl.String() for record in records for name in record if name not in schema}

@@ -88,7 +88,11 @@ class GapFinder:
                     return column in _FILLED_BY_OPTION or _may_be_given(info, column)
                 return bool(tables_needed(self.engine, info.name))
             case s.Supplied():
-                return bool(tables_needed(self.engine, expr.table.text))
+                return bool(expr.day or tables_needed(self.engine, expr.table.text))
+            case s.ColumnSupplied():
+                return True
+            case s.Assuming():
+                return self._may_lack(expr.value)
         return isinstance(expr, s.Lookup | s.Aggregate) and any(
             tables_needed(self.engine, name) for name in self.evaluator.book.reads(expr).tables
         )
@@ -121,7 +125,12 @@ class GapFinder:
         if not self._may_lack(condition):
             return holds, causes
         if isinstance(condition, s.Supplied):
-            causes = [(need, ~holds) for need in tables_needed(self.engine, condition.table.text)]
+            info = self.evaluator.book.tables[condition.table.text]
+            needs = [_need_of(info)] if condition.day else tables_needed(self.engine, info.name)
+            causes = [(need, ~holds) for need in needs]
+        elif isinstance(condition, s.ColumnSupplied):
+            info = self.evaluator.book.tables[condition.cell.row.type.table]
+            causes = [(Need(info.label, condition.cell.column.text), ~holds)]
         elif isinstance(condition, s.IsAbsent) and condition.negated:
             causes = [(need, has & ~holds) for need, has in self._causes(condition.value, scope)]
         causes = [(need, has) for need, has in causes if has.any()]
@@ -147,7 +156,7 @@ class GapFinder:
             # After `group by`, a `let` from before it cannot be worked out again.
             if not scope.members or self._is_after_group(expr.name):
                 yield from self._causes(self.lets[expr.name], scope)
-        elif isinstance(expr, s.Otherwise | s.Binary):
+        elif isinstance(expr, s.Otherwise | s.Binary | s.Assuming):
             for part in expr.children():
                 if isinstance(part, s.Expr):
                     yield from self._causes(part, scope)
@@ -190,7 +199,11 @@ class GapFinder:
 def tables_needed(engine: "Engine", name: str) -> list[Need]:
     """The input tables for lack of which a table is missing, if a user can pass them."""
     tables = (engine.book.tables[each] for each in sorted(engine.missing_behind(name)))
-    return [Need(it.label, header=", ".join(it.header)) for it in tables if _is_reference(it)]
+    return [_need_of(info) for info in tables if _is_reference(info)]
+
+
+def _need_of(info: TableInfo) -> Need:
+    return Need(info.label, header=", ".join(info.header))
 
 
 def _is_junction(expr: s.Expr) -> TypeGuard[s.Binary]:

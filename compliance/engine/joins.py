@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from compliance.engine.notes import Notes, merged
 from compliance.engine.relation import Relation
 from compliance.engine.scope import DAY, Scope
 from compliance.engine.values import Value, apply, because, choose, derived, is_absent
@@ -33,7 +34,15 @@ def start(clause: s.ForRows, evaluator: "Evaluator") -> Scope:
     scope = Scope(relation.frame.height, {name: relation.every}, variables=(name,))
     scope.known[DAY] = Value(relation.frame[rows.DAY], _UNDATED)
     scope.doubt(relation.certainty(relation.every))
-    return scope
+    return scope.resting_on(relation.notes_at(relation.every))
+
+
+def notes_of(clause: s.For, scope: Scope, evaluator: "Evaluator") -> Notes:
+    """What the choice of each record's partners takes for granted."""
+    given = [item.value for item in clause.matching] if isinstance(clause, s.ForRows) else []
+    if isinstance(clause, s.ForHours | s.ForCombinations):
+        given = [each for each in clause.children() if isinstance(each, s.Expr)]
+    return merged(*(evaluator.value(each, scope).notes for each in given))
 
 
 def expand(
@@ -57,8 +66,9 @@ def expand(
     if needed:
         needed = needed.absent_as_unusable().take(owner)
         pairs.doubt(needed)
-        bound = derived(bound.data, [needed], relation=bound.relation)
+        bound = derived(bound.data, [needed], relation=bound.relation).with_notes(bound.notes)
     if bound.relation:
+        pairs = pairs.resting_on(bound.relation.notes_at(bound))
         pairs.doubt(bound.relation.certainty(bound))
         assert isinstance(clause, s.ForRows)
         for name in _unusable(clause, bound.relation):
@@ -82,7 +92,7 @@ def all_present(values: list[Value]) -> Value | None:
     if not holed:
         return None
     whole = reduce(and_, (present(value.held) for value in holed))
-    return derived(only(whole, whole), holed)
+    return derived(only(whole, whole), holed).with_notes(None)
 
 
 Pairs = tuple[pl.Series, Value, Value | None]
@@ -175,10 +185,11 @@ def _hours(clause: s.ForHours, scope: Scope, evaluator: "Evaluator") -> Pairs:
     needed = derived(fits, ends, because(f"the period is longer than {limits.SPAN_DAYS} days"))
     frame = pl.DataFrame({"a": scope.full(ends[0]), "b": scope.full(ends[1])})
     frame = frame.with_columns(fits=spread(fits, scope.size)).with_row_index("owner")
+    end = pl.when("fits").then("b")  # or the hours of a long period would be listed all the same
     pairs = (
         frame.select(
             "owner",
-            hour=calendar.hours_between(pl.col("a"), pl.when("fits").then("b"), step),
+            hour=pl.when("fits").then(calendar.hours_between(pl.col("a"), end, step)),
         )
         .filter(pl.col("hour").list.len().ne_missing(0))
         .explode("hour")

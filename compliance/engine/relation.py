@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import polars as pl
 
+from compliance.engine import notes
 from compliance.engine.display import show
 from compliance.engine.scaled import Scaled
 from compliance.engine.values import Value, apply, because, derived
@@ -14,7 +15,16 @@ from compliance.language.constants import read_constant
 from compliance.language.rulebook import TableInfo
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import causes, rows
-from compliance.support.columns import coalesce, column_of, filled, is_long, only, present, spread
+from compliance.support.columns import (
+    coalesce,
+    column_of,
+    distinct,
+    filled,
+    is_long,
+    only,
+    present,
+    spread,
+)
 from compliance.support.keys import KeyIndex, firsts, may_repeat
 
 T = TypeVar("T")
@@ -59,7 +69,36 @@ class Relation:
     def every(self) -> Value:
         return Value(pl.int_range(self.frame.height, dtype=pl.UInt32, eager=True), relation=self)
 
+    @cached_property
+    def has_notes(self) -> bool:
+        names = (rows.ASSUMED, *map(rows.assumed, self.info.columns))
+        return not set(self.frame.columns).isdisjoint(names)
+
+    def notes_at(self, row: Value, column: str | None = None) -> notes.Notes:
+        """What a cell takes for granted, or with no column, the row by being in the table."""
+        name = rows.assumed(column) if column else rows.ASSUMED
+        return notes.any_of(self.hidden(name, row)) if self.has_notes else None
+
+    def has_rows_on(self, day: pl.Series, resource: pl.Series | None) -> pl.Series:
+        """For each day, or each day and resource, whether a row is for it or for every day."""
+        names = [rows.DAY] if resource is None else [rows.DAY, "resource"]
+        given = self.kept(("given", *names), lambda: self._distinct(names))
+        dated = given.drop_nulls(rows.DAY)
+        if resource is None:
+            return day.is_in(dated[rows.DAY].implode()) | (dated.height < given.height)
+        always = given.filter(pl.col(rows.DAY).is_null())["resource"]
+        found = pl.struct(pl.lit(day).alias(rows.DAY), pl.lit(resource).alias("resource"))
+        listed = pl.select(found.is_in(dated.to_struct().implode())).to_series()
+        return listed | resource.is_in(always.implode())
+
+    def _distinct(self, names: list[str]) -> pl.DataFrame:
+        frame = self.frame[names]
+        return frame[distinct(firsts(frame.get_columns()))] if frame.height else frame
+
     def cell(self, name: str, row: Value) -> Value:
+        return self._cell(name, row).resting_on(row.notes, self.notes_at(row, name))
+
+    def _cell(self, name: str, row: Value) -> Value:
         data = self._scaled_cells(name, row) or self.hidden(name, row)
         assert data is not None
         if not (found := Value(data)).held.has_nulls():
@@ -89,6 +128,8 @@ class Relation:
         None if that saves no work, or if a row or a cell is not known.
         """
         if not self._is_repeated(row) or row.data.has_nulls() or any(map(self.has_unusable, names)):
+            return None
+        if any(rows.assumed(name) in self.frame for name in names):
             return None
         found = self.kept(("firsts", names), lambda: firsts(list(map(self.column, names))))
         return Value(found[row.data])
@@ -146,6 +187,7 @@ class Relation:
             return written.gather(pl.select(pl.when(lost).then(lost.cum_sum() - 1)).to_series())
 
         row = derived(at, keys, cause, table)
+        row = row.resting_on(table.notes_at(row))
         if doubt := table.certainty(row):
             sure = apply(lambda at, sure: pl.when(sure).then(at), row.data, doubt.data)
             return derived(sure, [row, doubt], relation=table)

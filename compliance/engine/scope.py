@@ -7,6 +7,7 @@ from functools import cached_property
 
 import polars as pl
 
+from compliance.engine.notes import Notes, merged
 from compliance.engine.values import Value, derived
 from compliance.support.columns import distinct, filled, spread, true_at
 from compliance.support.keys import firsts
@@ -14,9 +15,12 @@ from compliance.support.keys import firsts
 # Keys that no name can collide with.
 DAY = "#day"  # the record's trade date
 CERTAIN = "#certain"  # null where it is not known whether the record belongs
+ASSUMED = "#assumed"  # its notes say what a record takes for granted by being in hand
 NEEDED = "#needed"  # null where a `needs` does not hold
 GROUP = "#group"  # position of the first member of a record's group
 BEFORE, AFTER = "#previous", "#next"  # positions of a record's neighbours
+
+_TRUE = pl.Series([True])
 
 
 @dataclass(eq=False)
@@ -60,14 +64,29 @@ class Scope:
         if certain and certain.data.has_nulls():
             both = [each for each in (self.get(CERTAIN), certain) if each]
             data = both[0].data & both[-1].data
-            self.known[CERTAIN] = derived(data, both).absent_as_unusable()
+            self.known[CERTAIN] = derived(data, both).with_notes(None).absent_as_unusable()
+
+    @property
+    def notes(self) -> Notes:
+        held = self.get(ASSUMED)
+        return held.notes if held else None
+
+    def resting_on(self, notes: Notes) -> "Scope":
+        """The same records, which are in hand only if these things are taken for granted."""
+        return self if notes is None else self.with_notes(merged(self.notes, notes))
+
+    def with_notes(self, notes: Notes) -> "Scope":
+        noted = self.copy()
+        noted.known[ASSUMED] = Value(_TRUE, notes=notes)
+        return noted
 
     def where(self, condition: Value) -> "Scope":
         """Drop the records where it is false. Where it is not known, they stay, in doubt."""
         index = true_at(spread(filled(condition.data, True), self.size))
-        kept = self if len(index) == self.size else self.take(index)
+        noted = self.resting_on(condition.notes)
+        kept = noted if len(index) == self.size else noted.take(index)
         if condition.data.has_nulls():
-            kept.doubt(condition if kept is self else condition.take(index))
+            kept.doubt(condition if kept is noted else condition.take(index))
         return kept
 
     def firsts(self, keys: Sequence[Value]) -> pl.Series:

@@ -1,6 +1,7 @@
 """A column of values, each of which is present, absent or unusable.
 
-Absent and unusable values are both null. Only an absent one may take a default.
+Absent and unusable values are both null. Only an absent one may take a default. A value may also
+carry notes of what it takes for granted, which every result that rests on it inherits.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -10,6 +11,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from compliance.engine import notes
+from compliance.engine.notes import Notes
 from compliance.engine.scaled import Scaled, scaled
 from compliance.support.columns import (
     coalesce,
@@ -51,7 +54,7 @@ _MISSING = because("a value is missing")
 class Value:
     """It never changes. Numbers come as decimals or `Scaled`, and the other form is made on use."""
 
-    __slots__ = ("_data", "_may_scale", "_scaled", "bad", "held", "relation", "why")
+    __slots__ = ("_data", "_may_scale", "_scaled", "bad", "held", "notes", "relation", "why")
 
     def __init__(
         self,
@@ -59,6 +62,7 @@ class Value:
         why: Why = _MISSING,
         bad: pl.Series | None = None,
         relation: "Relation | None" = None,
+        notes: Notes = None,
     ) -> None:
         self._data = None if isinstance(data, Scaled) else data
         self._scaled = data if isinstance(data, Scaled) else None
@@ -67,6 +71,7 @@ class Value:
         self.why = why  # the cause of each null; worked out only for a finding
         self.bad = bad  # which nulls are unusable
         self.relation = relation
+        self.notes = notes
 
     @property
     def data(self) -> pl.Series:
@@ -101,13 +106,22 @@ class Value:
             own = pick(self.why(), index)
             return coalesce(own, beyond()) if index.has_nulls() else own
 
+        noted = None if self.notes is None else notes.any_of(pick(self.notes, index))
         if self._scaled and len(self.held) > 1:
-            return Value(self._scaled.with_units(self._scaled.units[index]), why, bad)
-        return Value(pick(self.data, index), why, bad, self.relation)
+            return Value(self._scaled.with_units(self._scaled.units[index]), why, bad, None, noted)
+        return Value(pick(self.data, index), why, bad, self.relation, noted)
+
+    def resting_on(self, *more: Notes) -> "Value":
+        """The same values, which also take these things for granted."""
+        noted = notes.merged(self.notes, *more)
+        return self if noted is self.notes else self.with_notes(noted)
+
+    def with_notes(self, noted: Notes) -> "Value":
+        return Value(self._scaled or self.data, self.why, self.bad, self.relation, noted)
 
     def with_data(self, data: pl.Series) -> "Value":
         """Other values, which are null in the same places and for the same causes."""
-        return Value(data, self.why, self.bad)
+        return Value(data, self.why, self.bad, notes=self.notes)
 
     def reasons(self) -> pl.Series:
         """The cause of each null, and null where there is a value."""
@@ -116,12 +130,12 @@ class Value:
     def settled(self) -> "Value":
         """The same values with their causes worked out, so that what made them can be freed."""
         causes = self.why() if self.held.has_nulls() else _MISSING()
-        return Value(self.data, lambda: causes, self.bad, self.relation)
+        return Value(self.data, lambda: causes, self.bad, self.relation, self.notes)
 
     def absent_as_unusable(self) -> "Value":
         """The same values, with the absent ones made unusable."""
         bad = ~present(self.held) if self.held.has_nulls() else None
-        return Value(self.data, self.why, bad, self.relation)
+        return Value(self.data, self.why, bad, self.relation, self.notes)
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -149,8 +163,9 @@ def derived(
     `unusable` says whether a default may stand in for it.
     """
     held = data.units if isinstance(data, Scaled) else data
+    noted = notes.merged(*(each.notes for each in inputs))
     if not held.has_nulls():
-        return Value(data, relation=relation)
+        return Value(data, relation=relation, notes=noted)
     holed = [each for each in inputs if each.held.has_nulls()]
     nulls = ~present(held)
     own = reduce(and_, (present(each.held) for each in holed), nulls)
@@ -168,7 +183,7 @@ def derived(
 
     masks = [each.bad for each in holed if each.bad is not None] + [own] * unusable
     bad = nulls & reduce(or_, masks) if masks else None
-    return Value(data, why, bad if bad is not None and bad.any() else None, relation)
+    return Value(data, why, bad if bad is not None and bad.any() else None, relation, noted)
 
 
 def choose(condition: Value, yes: Value, no: Value) -> Value:
@@ -176,9 +191,9 @@ def choose(condition: Value, yes: Value, no: Value) -> Value:
     holds = condition.data
     if len(holds) and not holds.has_nulls() and yes.dtype == no.dtype:
         if holds.all():
-            return yes
+            return yes.resting_on(condition.notes)
         if not holds.any():
-            return no
+            return no.resting_on(condition.notes)
 
     def by_row(a: pl.Series, b: pl.Series, neither: Callable[[], pl.Series]) -> pl.Series:
         chosen = either(holds, a, b)
@@ -188,11 +203,12 @@ def choose(condition: Value, yes: Value, no: Value) -> Value:
         return value.why() if value.held.has_nulls() else _MISSING()
 
     data = by_row(yes.data, no.data, lambda: yes.data.clear(1))
+    noted = notes.merged(condition.notes, notes.chosen(holds, yes.notes, no.notes))
     if not data.has_nulls():
-        return Value(data)
+        return Value(data, notes=noted)
     bad = by_row(yes.unusable, no.unusable, lambda: ~_NO)
     why = cache(lambda: by_row(cause(yes), cause(no), condition.why))
-    return Value(data, why, bad if bad.any() else None)
+    return Value(data, why, bad if bad.any() else None, notes=noted)
 
 
 def interleaved(parts: Sequence[tuple[pl.Series, Value]]) -> Value:
@@ -204,11 +220,14 @@ def interleaved(parts: Sequence[tuple[pl.Series, Value]]) -> Value:
 
     bad = joined(lambda value: value.unusable)
     why = cache(lambda: joined(lambda value: value.why()))
-    return Value(joined(lambda value: value.data), why, bad if bad.any() else None)
+    noted = None
+    if any(value.notes is not None for _, value in parts):
+        noted = joined(lambda value: notes.as_column(value.notes))
+    return Value(joined(lambda value: value.data), why, bad if bad.any() else None, notes=noted)
 
 
 def is_absent(value: Value) -> Value:
     data = ~present(value.held)
     if value.bad is None:
-        return Value(data)
-    return Value(only(~value.bad, data), value.why, value.bad)
+        return Value(data, notes=value.notes)
+    return Value(only(~value.bad, data), value.why, value.bad, notes=value.notes)

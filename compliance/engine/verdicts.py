@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import polars as pl
 
+from compliance.engine import notes
 from compliance.engine.census import Census
 from compliance.engine.display import show
 from compliance.engine.explain_steps import is_neighbour
@@ -17,12 +18,23 @@ from compliance.language import syntax as s
 from compliance.market import calendar
 from compliance.model import causes, findings, rows
 from compliance.model.result import RuleSummary
-from compliance.support.columns import spread
+from compliance.support.columns import only, present, spread
 
+_ASSUMED_FIX = (
+    "Pass what had to be assumed. To say that there was none, give a row of 0, or a table with "
+    "only its header."
+)
 _UNDECIDED_FIX = (
     pl.when(causes.is_among(pl.col("why"), causes.tag(causes.NO_SENDER)))
     .then(pl.lit("A bare BidSet does not say who sends it. Pass --qse."))
+    .when(pl.col("assumed").is_not_null())
+    .then(pl.lit(_ASSUMED_FIX))
     .otherwise(pl.lit("Supply or correct that value."))
+)
+_FIX_WITH_ASSUMPTIONS = (
+    pl.when(~pl.col("message").str.contains(pl.col("assumed"), literal=True))
+    .then(pl.format("{} Assumed: {}.", "fix", "assumed").str.strip_chars_start())
+    .otherwise("fix")
 )
 
 
@@ -53,9 +65,16 @@ def judge_records(
 ) -> Judgement:
     """Without a `census`, only the summary's counts are worked out."""
     met = evaluator.typed(rule.require, scope, pl.Boolean())
+    met = met.resting_on(scope.notes)
+    met = met.with_notes(
+        notes.where(~met.data, met.notes)
+    )  # a match is a match, whatever it assumes
     if certain := scope.get(CERTAIN):
         data = apply(lambda sure, met: pl.when(sure).then(met), certain.data, met.data)
         met = derived(data, [certain, met])
+    # An error that rests on an assumption is undecided. A warning fails nothing, so it stays.
+    if met.notes is not None and rule.severity == "error":
+        met = _undecided_if_assumed(rule, met, scope, evaluator)
     outcome = scope.full(met)
     if census:
         census.judged(scope, outcome)
@@ -66,6 +85,14 @@ def judge_records(
         return Judgement(summary, findings.frame_of([]))
     index = outcome.ne_missing(True).arg_true()
     return Judgement(summary, _Writer(rule, scope.take(index), evaluator).write(met.take(index)))
+
+
+def _undecided_if_assumed(rule: s.Rule, met: Value, scope: Scope, evaluator: Evaluator) -> Value:
+    def why() -> pl.Series:
+        said = evaluator.text(rule.message, scope).str.strip_suffix(".")
+        return said + ", but " + notes.as_text(met.notes)
+
+    return derived(only(~present(notes.as_column(met.notes)), met.data), [met], why)
 
 
 class _Writer:
@@ -80,6 +107,7 @@ class _Writer:
         columns = {
             "met": met.data,
             "why": met.why() if met.data.has_nulls() else pl.Series([""]),
+            "assumed": notes.as_text(met.notes),
             "file": self.first(rows.FILE, pl.String()),
             "line": self.line(),
             "trade_date": scope[DAY].data,
@@ -100,7 +128,7 @@ class _Writer:
             message=pl.when(unknown)
             .then(pl.format("Cannot decide: {}.", causes.sentence(pl.col("why"))))
             .otherwise("message"),
-            fix=pl.when(unknown).then(_UNDECIDED_FIX).otherwise("fix"),
+            fix=pl.when(unknown).then(_UNDECIDED_FIX).otherwise(_FIX_WITH_ASSUMPTIONS),
             waiver=pl.lit(None, pl.String),
         )
         # One element can cover many hours. Where all else is equal, they share a finding.
@@ -161,6 +189,8 @@ class _Writer:
 
 def _terms(node: s.Node, lets: dict[str, s.Expr], seen: set[str]) -> Iterator[s.Expr]:
     """The columns, parameters, names and aggregates that a condition rests on."""
+    if isinstance(node, s.Assuming):
+        node = node.value
     if not (isinstance(node, s.Field | s.Name | s.Aggregate) or is_neighbour(node)):
         for child in node.children():
             yield from _terms(child, lets, seen)
@@ -171,6 +201,7 @@ def _terms(node: s.Node, lets: dict[str, s.Expr], seen: set[str]) -> Iterator[s.
     if isinstance(node, s.Name) and node.name in lets and node.name not in seen:
         seen.add(node.name)
         value = lets[node.name]
+        value = value.value if isinstance(value, s.Assuming) else value
         looked_up = isinstance(value, s.Field) and not isinstance(value.row, s.Name)
         if not (looked_up or isinstance(value, s.Aggregate)):
             yield from _terms(value, lets, seen)

@@ -66,10 +66,13 @@ class Loaded:
             return pl.DataFrame()
         info = self.book.tables[table]
         kept = [name for name in frame.columns if name.partition("@")[0] in info.dtypes]
+        asked = (column for name, column in self.book.asked_columns if name == table)
+        lacking = {rows.lacks(column): True for column in asked if column not in kept}
         frame = info.complete(
             frame.select(kept) if typed else cells.typed(frame.select(kept), info)
         )
         frame = self._screen(frame, info) if keyed else frame
+        frame = frame.with_columns(**lacking) if lacking else frame
         if plain and info.is_replayed and info.columns[rows.BID].optional and not self._reference:
             frame = frame.with_columns(pl.lit(True).alias(rows.SHEET))
         self._frames.setdefault(table, []).append(frame)

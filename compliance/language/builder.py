@@ -32,6 +32,10 @@ def _tagged(tag: str, parts: tuple[Any, ...]) -> list[Any]:
     return [value for part in _only(dict, parts) for value in part.get(tag, [])]
 
 
+def _assuming(value: s.Expr, assumptions: tuple[s.Assumption, ...]) -> s.Expr:
+    return s.Assuming(value.span, value, list(assumptions)) if assumptions else value
+
+
 class Builder:
     def __init__(self, source: Source, parse_hole: Callable[[int, int], Tree[Token]]) -> None:
         self.source = source
@@ -152,6 +156,11 @@ class Builder:
         param.override = True
         return param
 
+    def _amend_param(self, span: Span, _keyword: Token, *parts: Any) -> s.Param:
+        param = self._override_param(span, *parts)
+        param.amends = True
+        return param
+
     def _param_value(self, span: Span, value: s.Literal, period: s.Period, *cites: Any) -> Any:
         return s.ParamValue(span, value, period, _tagged("cite", cites))
 
@@ -235,11 +244,17 @@ class Builder:
     def _needs(self, span: Span, _keyword: Token, condition: s.Expr, cause: Token) -> s.Needs:
         return s.Needs(span, condition, self.template(cause))
 
-    def _let(self, span: Span, name: Token, value: s.Expr) -> s.Let:
-        return s.Let(span, self.word(name), value)
+    def _let(self, span: Span, name: Token, value: s.Expr, *assumed: s.Assumption) -> s.Let:
+        return s.Let(span, self.word(name), _assuming(value, assumed))
 
-    def _assignment(self, span: Span, name: Token, value: s.Expr) -> s.Assign:
-        return s.Assign(span, self.word(name), value)
+    def _assignment(self, span: Span, name: Token, value: s.Expr, *assumed: Any) -> s.Assign:
+        return s.Assign(span, self.word(name), _assuming(value, assumed))
+
+    def _assume(self, span: Span, _keyword: Token, condition: s.Expr, note: Token) -> s.Assumption:
+        return s.Assumption(span, condition, self.template(note))
+
+    def _assume_always(self, span: Span, _keyword: Token, note: Token) -> s.Assumption:
+        return s.Assumption(span, None, self.template(note))
 
     def _keep(self, span: Span, *items: s.Item) -> s.Keep:
         return s.Keep(span, list(items))
@@ -268,7 +283,7 @@ class Builder:
         rows, settings, says = _only(s.Row, parts), _tagged("set", parts), _tagged("says", parts)
         return s.Example(span, self.string(title), expects, on, rows, settings, says)
 
-    def _example_row(self, span: Span, table: Token, *cells: s.Item) -> s.Row:
+    def _example_row(self, span: Span, table: Token, *cells: s.Cell) -> s.Row:
         return s.Row(span, self.word(table), list(cells))
 
     def _setting(self, _: Span, cell: s.Item) -> dict[str, Any]:
@@ -277,8 +292,8 @@ class Builder:
     def _says(self, _: Span, text: Token) -> dict[str, Any]:
         return {"says": [self.string(text)]}
 
-    def _cell(self, span: Span, name: Token, value: s.Expr) -> s.Item:
-        return s.Item(span, self.word(name), value)
+    def _cell(self, span: Span, name: Token, value: s.Expr, _keyword: Any, note: Any) -> s.Cell:
+        return s.Cell(span, self.word(name), value, self.string(note) if note else None)
 
     def _blank(self, span: Span, word: Token) -> s.Expr:
         return s.Unusable(span) if word == "unusable" else self._absent(span)
@@ -326,8 +341,10 @@ class Builder:
         first = arguments[0]
         if name == s.WEIGHTED_MEAN or (len(arguments) == 1 and name in s.AGGREGATES):
             return self._group_aggregate(span, name, arguments, None)
-        if len(arguments) == 1 and name == "supplied" and isinstance(first, s.Name):
-            return s.Supplied(span, s.Word(first.span, first.name))
+        if len(arguments) <= 3 and name == "supplied" and isinstance(first, s.Name):
+            return s.Supplied(span, s.Word(first.span, first.name), *arguments[1:])
+        if len(arguments) == 1 and name == "supplied" and isinstance(first, s.Field):
+            return s.ColumnSupplied(span, first)
         return s.Call(span, self.word(name), arguments)
 
     def _aggregate(self, span: Span, name: Token, given: Any, source: Any, where: Any) -> s.Expr:

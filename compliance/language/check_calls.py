@@ -38,6 +38,10 @@ def check_call(exprs: "Expressions", expr: s.Call, names: "Names") -> t.Type:
     if name in ("known", "cause_of") and len(arguments) == 1:
         exprs.check(arguments[0], names)
         return t.BOOLEAN if name == "known" else t.TEXT
+    if name == "assumed":
+        for argument in arguments:
+            exprs.check(argument, names)
+        return t.TEXT
     if name == "unusable" and len(arguments) == 1:
         exprs.expect(arguments[0], names, t.TEXT, "The cause")
         return t.ABSENT

@@ -48,7 +48,12 @@ class Constants:
                 help = f'Declare it with `param`. If it is text, write "{expr.name}".'
             raise Mistake(expr.span, f"There is no parameter `{expr.name}`.", help)
         period = param.values[0].period
-        if len(param.values) > 1 or period.start or period.stop:
+        if (
+            len(param.values) > 1
+            or period.start
+            or period.stop
+            or expr.name in self.book.amendments
+        ):
             message = f"`{expr.name}` changes with the date, so it cannot stand here."
             raise Mistake(expr.span, message, "Write the value itself.")
         expr.type = self.book.param_type(expr.name)
@@ -66,7 +71,7 @@ class Constants:
             raise Mistake(period.span, message, "`before` names the day after the last one.")
 
     def overridden(self, override: s.Param) -> s.Param:
-        """An override replaces all of a parameter's values. A bare number takes its unit."""
+        """An override or an amendment, in which a bare number takes the parameter's unit."""
         kind = self.book.param_type(override.name.text)
         values = [
             replace(
@@ -92,13 +97,26 @@ class Constants:
                     raise Mistake(each.value.span, message, "Give both one unit.", first.span)
             if first.type == t.ZERO:
                 first.type = t.PLAIN
-            dated = zip(param.values, self.book.values_of(param.name.text), strict=True)
-            for (one, a), (other, b) in combinations(dated, 2):
-                if shared := shared_day(a, b):
-                    when = "at once" if shared == date.min else f"on {shared}"
-                    message = f"{param.name.text} has two values {when}."
-                    help = "Start each value with `from`, on or after the day the other ends."
-                    raise Mistake(other.span, message, help, one.span)
+            self._one_at_a_time(param.name.text, param.values)
+
+    def amendments(self, name: str) -> None:
+        values = self.book.added_values(name)
+        with self.noting():
+            for each in values:
+                self.period(each.period)
+                if not (each.period.start or each.period.stop):
+                    help = "Add `from` and its first day. To replace every value, write `override`."
+                    raise Mistake(each.value.span, "An amendment needs a date.", help)
+            self._one_at_a_time(name, values)
+
+    def _one_at_a_time(self, name: str, values: list[s.ParamValue]) -> None:
+        dated = zip(values, self.book.dated(values), strict=True)
+        for (one, a), (other, b) in combinations(dated, 2):
+            if shared := shared_day(a, b):
+                when = "at once" if shared == date.min else f"on {shared}"
+                message = f"{name} has two values {when}."
+                help = "Start each value with `from`, on or after the day the other ends."
+                raise Mistake(other.span, message, help, one.span)
 
     def rows_and_examples(self, statement: s.Table | s.Define | s.Rule) -> None:
         if isinstance(statement, s.Table):

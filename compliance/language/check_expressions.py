@@ -184,9 +184,36 @@ class Expressions:
             ordered(expr.keys[-1], table.columns[table.key[-1]].type)
         return t.Type("row", table=table.name)
 
-    def _supplied(self, expr: s.Supplied, _: Names) -> t.Type:
-        self.table(expr.table)
+    def _supplied(self, expr: s.Supplied, names: Names) -> t.Type:
+        table = self.table(expr.table)
+        if expr.day:
+            self.expect(expr.day, names, t.DATE, "The day that `supplied` asks about")
+        if expr.resource:
+            self.expect(expr.resource, names, t.TEXT, "The resource that `supplied` asks about")
+        if table and expr.day and not table.is_input:
+            help = "Ask it of the table that the files fill."
+            raise Mistake(expr.table.span, f"No file fills {table.label}.", help)
+        if table and expr.resource:
+            self.column(table, s.Word(expr.resource.span, "resource"))
         return t.BOOLEAN
+
+    def _columnsupplied(self, expr: s.ColumnSupplied, names: Names) -> t.Type:
+        cell = expr.cell
+        if self.check(cell, names) != t.BROKEN:
+            table = self.book.tables[cell.row.type.table]
+            if not (table.is_input and table.columns[cell.column.text].optional):
+                message = f"No file can leave out {table.label}.{cell.column.text}."
+                help = "Ask it of an `optional` column, or write `is present`."
+                raise Mistake(cell.span, message, help)
+        return t.BOOLEAN
+
+    def _assuming(self, expr: s.Assuming, names: Names) -> t.Type:
+        for each in expr.assumptions:
+            if each.condition:
+                self.expect(each.condition, names, t.BOOLEAN, "What follows `assume`")
+            for part in each.note.parts:
+                self.value(part, names)
+        return self.value(expr.value, names)
 
     def _unary(self, expr: s.Unary, names: Names) -> t.Type:
         if expr.operator == "not":

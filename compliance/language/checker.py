@@ -13,7 +13,7 @@ from compliance.language.check_expressions import Expressions
 from compliance.language.check_formulas import Formulas
 from compliance.language.constants import read_constant
 from compliance.language.diagnostics import Diagnostic, Mistake, Reported, Source
-from compliance.language.functions import SPECIAL
+from compliance.language.functions import NEWER_THAN_FORMULAS, SPECIAL
 from compliance.language.namespaces import BUILTIN, Namespaces, namespace_of, written
 from compliance.language.parser import Parsed, parse
 from compliance.language.rulebook import Column, Rulebook, TableInfo
@@ -79,13 +79,16 @@ class _Checker:
                 self.names.resolve(kind or "param", word)
             with self.noting():
                 name = (kind or type(statement), word.text, word.span.source.builtin)
-                _distinct([seen.setdefault(name, word), word], "Rename or remove one.")
+                if not _amends(statement):
+                    _distinct([seen.setdefault(name, word), word], "Rename or remove one.")
                 self.register(statement)
-        for statement in overrides:
+        for statement in sorted(overrides, key=_amends):
             with self.noting():
                 self.override(statement)
         for param in self.book.params.values():
             self.constants.param(param)
+        for amended in self.book.amendments:
+            self.constants.amendments(amended)
         for formula in self.book.formulas:
             self.exprs.formulas.check(formula, self.exprs)
         for statement in self.declared.values():
@@ -106,7 +109,7 @@ class _Checker:
         elif isinstance(statement, s.Param) and not statement.override:
             self.book.params[name] = statement
         elif isinstance(statement, s.Formula):
-            if written(name) in (*s.AGGREGATES, s.WEIGHTED_MEAN, *SPECIAL):
+            if written(name) in {*s.AGGREGATES, s.WEIGHTED_MEAN, *SPECIAL} - {*NEWER_THAN_FORMULAS}:
                 message = f"`{written(name)}` is a word of the language."
                 raise Mistake(statement.name.span, message, "Give the formula another name.")
             self.book.formulas[name] = statement
@@ -121,7 +124,8 @@ class _Checker:
         if word.text not in known:
             if word.text in self.broken:
                 return
-            message = f"There is no `{word.span.text}` to override."
+            verb = "amend" if _amends(statement) else "override"
+            message = f"There is no `{word.span.text}` to {verb}."
             raise Mistake(word.span, message, suggest(word.text, known))
         if isinstance(statement, s.SeverityOverride):
             rule = self.book.rules[word.text]
@@ -137,7 +141,11 @@ class _Checker:
                     word.span, "A rule is turned off with a reason.", "Say why, in quotes."
                 )
         elif isinstance(statement, s.Param):
-            self.book.params[word.text] = self.constants.overridden(statement)
+            typed = self.constants.overridden(statement)
+            if statement.amends:
+                self.book.amendments.setdefault(word.text, []).append(typed)
+            else:
+                self.book.params[word.text] = typed
 
     def table(self, word: s.Word) -> TableInfo | None:
         """A table's shape, checking it first if this is its first use."""
@@ -241,6 +249,10 @@ class _Checker:
         for part in (*rule.message.parts, *(rule.fix.parts if rule.fix else [])):
             with self.noting():
                 self.exprs.value(part, names)
+
+
+def _amends(statement: s.Statement) -> bool:
+    return isinstance(statement, s.Param) and statement.amends
 
 
 def _distinct(words: Iterable[s.Word], help: str = "Remove one.") -> None:

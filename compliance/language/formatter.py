@@ -13,7 +13,7 @@ from compliance.language.layout import STEP, Piece, fit
 from compliance.language.parser import parse
 
 _STATEMENTS = {"choice", "table", "param", "formula", "define", "rule"}
-_STATEMENTS |= {"override_param", "override_rule"}
+_STATEMENTS |= {"override_param", "amend_param", "override_rule"}
 _EXAMPLE_PARTS = {"example_row", "setting", "says"}
 # A direct child of one of these starts a line, unless it only lists others.
 _BLOCKS = {*_STATEMENTS, "cites", "optionals", "body", "branches", "branch"}
@@ -74,7 +74,7 @@ def _own_line(tree: Tree[Token], n: int) -> int | None:
     if isinstance(child, Tree):
         if child.data in _EXAMPLE_PARTS:
             return 2 * STEP
-        if child.data == "when":
+        if child.data in ("when", "assume", "assume_always"):
             return 2 * STEP
         return STEP if tree.data in _BLOCKS and child.data not in ("severity", "argument") else None
     if child.type == "ELSE" and tree.data == "case":
@@ -104,7 +104,7 @@ def _meaning(placed: list[_Placed]) -> list[tuple[str, str, str]]:
 
 
 def _hides(each: _Placed) -> bool:
-    is_message = each.owner in ("verdict", "rule")
+    is_message = each.owner in ("verdict", "rule", "needs", "assume", "assume_always")
     return is_message and re.search(r"\{[^{}]*#[^{}]*\n[^{}]*\}", each.token) is not None
 
 

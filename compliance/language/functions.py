@@ -65,8 +65,12 @@ SPECIAL = {
     "unusable": 'unusable("cause") is no value, for a branch of `if`. The record is undecided.',
     "known": "known(x) is whether x has a value. It is false where x is absent or unusable.",
     "cause_of": "cause_of(x) is the text that says why x has no value. Otherwise it is absent.",
-    "supplied": "supplied(table) is whether any file filled the table.",
+    "supplied": "supplied(table) is whether any file filled the table. supplied(table, day) and "
+    "supplied(table, day, resource) ask for rows, and supplied(row.column) for the column.",
+    "assumed": "assumed(x, ...) is the text of what these values take for granted, or absent.",
 }
+# Added after formulas were, so a stored formula may have one of these names.
+NEWER_THAN_FORMULAS = ("assumed",)
 
 
 def whole_text(pattern: str) -> str:

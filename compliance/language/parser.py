@@ -17,7 +17,8 @@ from compliance.language.syntax_errors import explain
 from compliance.support import limits
 
 STATEMENT = re.compile(
-    r"^(?:(?:override|internal)[ \t]+)?(?:choice|table|param|formula|define|rule)[ \t]+([\w-]+)",
+    r"^(?:(?:override|amend|internal)[ \t]+)?"
+    r"(?:choice|table|param|formula|define|rule)[ \t]+([\w-]+)",
     re.MULTILINE,
 )
 _MOST_MISTAKES = 100  # in one file; past that, it is probably not a rule file

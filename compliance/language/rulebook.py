@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -103,11 +103,20 @@ class DatedValue:
             return self.start is None and self.stop is None
         return (self.start or day) <= day and (self.stop is None or day < self.stop)
 
+    def outside(self, other: "DatedValue") -> Iterator["DatedValue"]:
+        """The parts of its period that lie before and after the other's."""
+        start, stop = self.start or date.min, self.stop or date.max
+        if other.start and start < other.start:
+            yield replace(self, stop=min(stop, other.start))
+        if other.stop and other.stop < stop:
+            yield replace(self, start=max(start, other.stop))
+
 
 class Reads(NamedTuple):
     tables: frozenset[str]
     looked_up: frozenset[str]  # those of them that it reads by key
     asked: frozenset[str]  # the tables of which it asks whether they were supplied
+    asked_columns: frozenset[tuple[str, str]]  # the same, as a table and one of its columns
     params: frozenset[str]
     formulas: frozenset[str]
     standing: bool
@@ -120,6 +129,7 @@ class Rulebook:
     choices: dict[str, Type] = field(default_factory=dict)
     tables: dict[str, TableInfo] = field(default_factory=dict)
     params: dict[str, s.Param] = field(default_factory=dict)
+    amendments: dict[str, list[s.Param]] = field(default_factory=dict)  # by parameter
     formulas: dict[str, s.Formula] = field(default_factory=dict)
     rules: dict[str, s.Rule] = field(default_factory=dict)
     settings: dict[str, s.Scalar] = field(default_factory=dict)  # from --set or an example
@@ -134,9 +144,15 @@ class Rulebook:
 
     @property
     def overridden(self) -> list[str]:
-        """The parameters whose values a rule file or a setting has replaced."""
-        changed = (n for n, param in self.params.items() if param.override or n in self.settings)
-        return sorted(map(written, changed))
+        """The parameters whose values a rule file or a setting has replaced or added to."""
+        changed = {name for name, param in self.params.items() if param.override}
+        return sorted(map(written, changed.union(self.settings, self.amendments)))
+
+    @cached_property
+    def asked_columns(self) -> frozenset[tuple[str, str]]:
+        """The optional columns of which some statement asks whether a file has them."""
+        reading = (each for each in self.statements if isinstance(each, s.Rule | s.Define))
+        return frozenset(column for each in reading for column in self.reads(each).asked_columns)
 
     def speaks_for_ercot(self, rule: s.Rule) -> bool:
         """Whether its errors are ERCOT's verdict, and not a company's policy.
@@ -154,13 +170,28 @@ class Rulebook:
         return self.params[name].values[0].value.type
 
     def values_of(self, name: str) -> list[DatedValue]:
-        """A parameter's values. One with no `before` lasts until the next one starts."""
+        """A parameter's values. Where an amendment holds, it takes the place of the others."""
         if name in self.settings:
             return [
                 DatedValue(self.settings[name], None, None, f"{written(name)} as set for this run")
             ]
-        stated = [(value, *self.dates_of(value.period)) for value in self.params[name].values]
-        starts = sorted(start for _, start, _ in stated if start)
+        declared = self.params[name].values
+        values = self.dated(declared)
+        for added in self.dated(self.added_values(name), beside=declared):
+            values = [*(part for each in values for part in each.outside(added)), added]
+            values.sort(key=lambda each: each.start or date.min)
+        return values
+
+    def added_values(self, name: str) -> list[s.ParamValue]:
+        return [value for each in self.amendments.get(name, ()) for value in each.values]
+
+    def dated(
+        self, values: list[s.ParamValue], beside: Iterable[s.ParamValue] = ()
+    ) -> list[DatedValue]:
+        """A value with no `before` lasts until the next one starts, among these or `beside`."""
+        stated = [(value, *self.dates_of(value.period)) for value in values]
+        others = (self.constant(each.period.start) for each in beside if values)
+        starts = sorted(filter(None, [*(start for _, start, _ in stated), *others]))
         return [
             DatedValue(
                 value.value.value,
@@ -192,10 +223,12 @@ class Rulebook:
             sources = [each for each in nodes if isinstance(each, s.ForRows)]
             lookups = frozenset(each.table.text for each in nodes if isinstance(each, s.Lookup))
             names = frozenset(e.name for e in nodes if isinstance(e, s.Name) and not e.local)
+            cells = [each.cell for each in nodes if isinstance(each, s.ColumnSupplied)]
             self._reads[node] = Reads(
                 tables=lookups | {each.table.text for each in sources},
                 looked_up=lookups,
                 asked=frozenset(e.table.text for e in nodes if isinstance(e, s.Supplied)),
+                asked_columns=frozenset((e.row.type.table, e.column.text) for e in cells),
                 params=names.intersection(self.params).union(*(e.params for e in inside)),
                 formulas=frozenset(called).union(*(each.formulas for each in inside)),
                 standing=any(each.standing for each in sources),

@@ -114,6 +114,14 @@ class Call(Expr):
 
 class Supplied(Expr):
     table: Word
+    day: Expr | None = None
+    resource: Expr | None = None
+
+
+class ColumnSupplied(Expr):
+    """Whether the file that gave a row has one of its optional columns."""
+
+    cell: Field
 
 
 class Item(Node):
@@ -188,6 +196,20 @@ class Template(Node):
     parts: list[Expr]
 
 
+class Assumption(Node):
+    """The note goes with a value where the condition does not hold, or with none, everywhere."""
+
+    condition: Expr | None
+    note: Template
+
+
+class Assuming(Expr):
+    """A value with its `assume` lines."""
+
+    value: Expr
+    assumptions: list[Assumption]
+
+
 class Needs(Node):
     """What must hold, or be present, for the clauses after it to have an answer."""
 
@@ -205,9 +227,13 @@ class Period(Node):
     stop: Expr | None
 
 
+class Cell(Item):
+    note: str | None = None  # what the value takes for granted
+
+
 class Row(Node):
     table: Word
-    cells: list[Item]
+    cells: list[Cell]
 
 
 class Example(Node):
@@ -215,7 +241,7 @@ class Example(Node):
     expects: str  # passes, fails, undecided, skipped, does not apply, or gives
     day: date | None
     rows: list[Row]
-    settings: list[Item]
+    settings: list[Cell]
     says: list[str]
 
 
@@ -253,7 +279,8 @@ class ParamValue(Node):
 
 class Param(Statement):
     values: list[ParamValue]
-    override: bool = False
+    override: bool = False  # whether it changes a parameter that is declared elsewhere
+    amends: bool = False  # whether it does so by adding values, and keeps the others
 
 
 class Formula(Statement):

@@ -9,6 +9,7 @@ FILE = "_file"
 LINE = "_line"
 DAY = "_day"  # the record's trade date, which chooses the rules and parameter values
 DOUBT = "_doubt"  # why a derived row may not belong in its table
+ASSUMED = "_assumed"  # what a derived row takes for granted by being in its table
 SHEET = "_sheet"  # whether the row is from a user's own table, not from ERCOT's report or a bid
 BID = "bid"  # declared by the tables that BidSets fill
 
@@ -29,6 +30,16 @@ def bad(column: str) -> str:
 def why(column: str) -> str:
     """Holds why a derived cell is blank."""
     return f"{column}@why"
+
+
+def assumed(column: str) -> str:
+    """Holds what a derived cell takes for granted."""
+    return f"{column}@assumed"
+
+
+def lacks(column: str) -> str:
+    """Is true where a row's file does not have the column."""
+    return f"{column}@lacks"
 
 
 def line(column: str) -> str:

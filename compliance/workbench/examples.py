@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import polars as pl
 
+from compliance.engine import notes
 from compliance.engine.display import show
 from compliance.engine.engine import Engine, MissingTables
 from compliance.engine.expressions import Observer
@@ -20,6 +21,7 @@ from compliance.language.rulebook import Rulebook, TableInfo, logic
 from compliance.market.calendar import day_start
 from compliance.model import findings, rows
 from compliance.model.result import RuleSummary
+from compliance.model.supply import Supply
 
 Cells = dict[str, str]
 
@@ -74,13 +76,16 @@ class Case:
             info, own = book.tables[statement.name.text], written.pop(statement.name.text)
             whole = _cells(frame_of_rows(book, info, own, day), info)
             for row, cells in zip(own, whole, strict=True):
-                self.expected.append({cell.name.text: cells[cell.name.text] for cell in row.cells})
+                noted = [_note_on(cell.name.text) for cell in row.cells if cell.note is not None]
+                names = [*(cell.name.text for cell in row.cells), *noted]
+                self.expected.append({name: cells.get(name, "") for name in names})
         self.frames = {
             name: _frame(book, book.tables[name], each, day) for name, each in written.items()
         }
+        self.supply = Supply(frozenset(book.tables[n].label for n in written if not written[n]))
 
     def engine(self, observer: Observer | None = None) -> Engine:
-        return Engine(self.book, self.frames, observer=observer)
+        return Engine(self.book, self.frames, observer=observer, supply=self.supply)
 
     def holds(self, engine: Engine) -> bool:
         """Like `problem`, but it has findings written only when the example reads them."""
@@ -177,7 +182,7 @@ def _compare(engine: Engine, info: TableInfo, expected: list[Cells]) -> str | No
     def pair(wanted: int, tried: set[int]) -> bool:
         # A row that fits two expectations gives way to the one that has no other.
         for n, cells in enumerate(actual):
-            if n not in tried and expected[wanted].items() <= cells.items():
+            if n not in tried and all(cells.get(k, "") == v for k, v in expected[wanted].items()):
                 tried.add(n)
                 if n not in partners or pair(partners[n], tried):
                     partners[n] = wanted
@@ -207,4 +212,12 @@ def _cells(frame: pl.DataFrame, info: TableInfo) -> list[Cells]:
             )
         return show(pl.col(name), info.columns[name].type).fill_null(blank).alias(name)
 
-    return frame.select(map(text, info.columns)).to_dicts()
+    found = frame.select(map(text, info.columns)).to_dicts()
+    for name in (name for name in info.columns if rows.assumed(name) in frame):
+        for cells, note in zip(found, notes.as_text(frame[rows.assumed(name)]), strict=True):
+            cells |= {_note_on(name): note} if note else {}
+    return found
+
+
+def _note_on(column: str) -> str:
+    return f"{column} assume"

@@ -130,13 +130,29 @@ def _gaps(statement: s.Statement, book: Rulebook) -> Iterator[Diagnostic]:
     name = statement.name.text
     if not isinstance(statement, s.Param) or book.params[name].span != statement.span:
         return
-    dated = zip(book.values_of(name), statement.values, strict=True)
+    yield from _wiped_past(statement, book)
+    dated = zip(book.dated(statement.values), statement.values, strict=True)
     for (a, _), (b, written) in pairwise(sorted(dated, key=lambda p: p[0].start or date.min)):
         if a.stop and b.start and a.stop < b.start:
             last = b.start - timedelta(days=1)
             days = f"on {last}" if last == a.stop else f"from {a.stop} to {last}"
             help = "`before` names the day after the last one. Leave it out to close the gap."
             yield _warning("date-gap", written.span, f"{name} has no value {days}.", help)
+
+
+def _wiped_past(override: s.Param, book: Rulebook) -> Iterator[Diagnostic]:
+    """An override that starts later than the values that it replaces."""
+    name = override.name.text
+    params = (each for each in book.statements if isinstance(each, s.Param) and not each.override)
+    declared = next(each for each in params if each.name.text == name)
+    was, now = (
+        min(value.start or date.min for value in values)
+        for values in (book.dated(declared.values), book.values_of(name))
+    )
+    if was < now:
+        message = f"This override leaves {override.name.span.text} with no value before {now}."
+        help = "To keep the earlier values, write `amend param`."
+        yield _warning("date-gap", override.name.span, message, help)
 
 
 def _misspelt(statement: s.Statement, spellings: Spellings) -> Iterator[Diagnostic]:

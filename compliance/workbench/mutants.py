@@ -83,7 +83,7 @@ def mutants_of(statement: s.Statement, book: Rulebook) -> list[Mutant]:
 def _overlaps(mutant: Mutant, param: s.Param, book: Rulebook) -> bool:
     """Two values on one day are a mistake that the checker refuses, not a mutant."""
     with mutant.applied():
-        values = book.values_of(param.name.text)
+        values = book.dated(param.values)
     return any(shared_day(a, b) for a, b in combinations(values, 2))
 
 
@@ -110,6 +110,10 @@ def _changes(node: s.Node, book: Rulebook) -> Iterator[Change]:
         case s.Needs():
             always = s.Literal(node.span, True, type=t.BOOLEAN)
             yield node.span, "drop this `needs`", replace(node, condition=always)
+        case s.Assuming():
+            for each in node.assumptions:
+                kept = [other for other in node.assumptions if other is not each]
+                yield each.span, "drop this `assume`", replace(node, assumptions=kept)
         case s.ForRows():
             for item in node.matching:
                 others = [each for each in node.matching if each is not item]

@@ -40,7 +40,9 @@ def mutate(book: Rulebook, statements: Sequence[s.Statement], jobs: int = 1) -> 
 def _in_force(statement: s.Statement, book: Rulebook) -> s.Statement:
     """The checker makes its own copy of an override."""
     if isinstance(statement, s.Param) and statement.override:
-        return book.params[statement.name.text]
+        name = statement.name.text
+        copies = [book.params[name], *book.amendments.get(name, ())]
+        return next(each for each in copies if each.span == statement.span)
     return statement
 
 

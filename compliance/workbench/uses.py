@@ -35,10 +35,13 @@ class Uses:
         """What each statement names, examples apart."""
         # The checker makes its own copy of what is overridden.
         every = [*self.book.statements, *self.book.params.values(), *self.book.rules.values()]
-        return {
+        named = {
             each: list(dict.fromkeys(filter(None, map(self.named_by, logic(each)))))
             for each in dict.fromkeys(every)
         }
+        for name, amendments in self.book.amendments.items():
+            named[self.book.params[name]] += amendments
+        return named
 
     def direct_users(self, statement: s.Statement) -> list[s.Statement]:
         return self._reverse.get(statement, [])

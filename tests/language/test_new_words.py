@@ -12,6 +12,7 @@ from tests.conftest import ROOT
 
 NEW = ["internal", "formula", "default", "needs", "case", "when", "rejects", "off", "mean", "words"]
 NEW += ["matches", "month_of", "intervals", "combinations", "overlap", "seconds", "weighted_mean"]
+NEW += ["assume", "assumed", "amend"]
 EVERYWHERE = """
 choice W option "a"
 table W

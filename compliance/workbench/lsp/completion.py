@@ -59,7 +59,7 @@ class _Context:
         elif self.statement.startswith("table") and re.search(r": *\Z", before):
             names = [*t.NAMED, *t.UNIT_NAMES, *self.book.choices]
             yield from (Suggestion(name, "TypeParameter") for name in names)
-        elif re.search(r"(^ *set|^override param|\bfrom|\bbefore) +\Z", before, re.M):
+        elif re.search(r"(^ *set|^(override|amend) param|\bfrom|\bbefore) +\Z", before, re.M):
             yield from self.params()
         elif re.search(r"^override rule +[\w-]*\Z", before, re.M):
             yield from (Suggestion(k, "Event", doc=v.doc) for k, v in self.book.rules.items())
