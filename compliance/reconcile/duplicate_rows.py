@@ -128,6 +128,8 @@ def conflict_fields(info: TableInfo) -> dict[str, pl.Expr]:
 
 def _conflicts(info: TableInfo, copies: pl.DataFrame, merged: pl.DataFrame) -> pl.DataFrame:
     found, said = [findings.frame_of([])], conflict_fields(info)
+    if matching_of(info).is_market_wide:
+        said["severity"] = pl.lit("warning")
     if hour := info.first_of("hour"):
         again = calendar.hour_ending(pl.col(hour) + calendar.HOUR) == calendar.REPEATED
         advice = pl.lit("Keep one of the two, or write the repeated hour as 2R.")

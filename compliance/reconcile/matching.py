@@ -48,6 +48,12 @@ class Matching:
     kinds: Kinds | None = None
 
     @property
+    def is_market_wide(self) -> bool:
+        """Whether the table is ERCOT's data, such as prices, in which a fault is no user's own."""
+        builtin = self.info.statement.span.source.builtin
+        return builtin and {"qse", "resource", rows.BID, "bidset"}.isdisjoint(self.info.columns)
+
+    @property
     def own_numbers(self) -> list[str]:
         return [rows.BID, *self.labels, *filter(None, [self.alternatives])]
 

@@ -8,7 +8,7 @@ import polars as pl
 from compliance.inputs.cells import Cells, read_cells
 from compliance.inputs.tabular.ercot.republished import CORRECTED
 from compliance.inputs.tabular.grid import Grid
-from compliance.inputs.tabular.headers.layout import QUARTER, Fill, Slot
+from compliance.inputs.tabular.headers.layout import INTERVAL, QUARTER, Fill, Slot
 from compliance.language.rulebook import TableInfo
 from compliance.language.types import TIME
 from compliance.model import rows
@@ -99,7 +99,9 @@ class _Expansion:
             return self._read(name, self._stacked(sources)).gather(self.order)
         if name == self.info.first_of("hour") and self.grid.hours:
             return self._of_rows(self.grid.hours)
-        if self.fill.columns.get(name) == QUARTER and (quarters := self.grid.quarters):
+        if self.fill.columns.get(name) == (
+            INTERVAL if self.grid.match.by_quarter else QUARTER
+        ) and (quarters := self.grid.quarters):
             return self._of_rows(quarters)
         fixed = [slot.values.get(name, self.fill.defaults.get(name)) for slot in self.slots]
         if not any(fixed):

@@ -9,7 +9,16 @@ import polars as pl
 
 from compliance.inputs.cells import Cells, each_distinct, read_trimmed
 from compliance.inputs.tabular.formats.sheet import Header, column
-from compliance.inputs.tabular.headers.layout import DAY, END, ENDING, FLAG, START, Fill, Slot
+from compliance.inputs.tabular.headers.layout import (
+    DAY,
+    END,
+    ENDING,
+    FLAG,
+    INTERVAL,
+    START,
+    Fill,
+    Slot,
+)
 from compliance.inputs.tabular.headers.match import Match, folded
 from compliance.inputs.tabular.values.dates import Notation, read_times, read_written_date
 from compliance.inputs.tabular.values.hours import read_hours
@@ -125,7 +134,21 @@ class Grid:
         day, ending = (blank if text is None else text for text in (day, ending))
         plain = self.match.layout.plain
         hours = read_hours(day, ending, self.text(FLAG), plain=plain, notation=self._notation(day))
-        return self._lasting(hours)
+        return self._lasting(self._beside_starts(hours) if plain else hours)
+
+    def _beside_starts(self, hours: Cells) -> Cells:
+        """A row that says when it is in two ways must say the same in both."""
+        if (text := self.text(START)) is None:
+            return hours
+        starts, named = self.read(text, TIME).data, text.alias(START)
+        length, words = self._period
+        hours = hours.refusing(
+            starts != starts.dt.truncate(length), named, f"is not the start of {words}"
+        )
+        elsewhere = starts.dt.truncate("1h") != hours.data
+        return hours.refusing(
+            elsewhere, named, "is not in the hour that the row's date and hour ending give"
+        )
 
     @property
     def quarters(self) -> Cells | None:
@@ -146,7 +169,8 @@ class Grid:
     @property
     def _period(self) -> tuple[timedelta, str]:
         """How long a row lasts. A table with an `interval` column has four rows to an hour."""
-        if self.match.layout.minutes == 15 or self.match.find("interval") in self.match.used:
+        match = self.match
+        if match.layout.minutes == 15 or match.by_quarter or match.find(INTERVAL) in match.used:
             return timedelta(minutes=15), "a quarter of an hour"
         return timedelta(hours=1), "an hour"
 

@@ -129,6 +129,9 @@ def _recognise(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> Recognise
             header_errors.check_one_table(sheet.name, header, found.matches)
         if found.matches:
             header_errors.check_unambiguous(sheet.name, found.header, found.matches, headings)
+            for said in [] if stated else header_errors.unfilled_parts_of_cop(found.matches, plain):
+                fix = "Add what it lacks, or take those columns out."
+                loaded.note([replace(not_understood(sheet.name, said, fix), line=header.line)])
             return found
         if found.reports:
             raise header_errors.why_not_read(found.reports)

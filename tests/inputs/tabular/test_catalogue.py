@@ -138,7 +138,7 @@ def test_the_length_of_a_row_tells_real_time_prices_from_the_dams():
 
 def test_a_plain_table_refuses_a_row_that_is_not_an_hour_long():
     read = Read(
-        "Interval Start,Interval End,service,mcpc\n2026-09-29 11:00,2026-09-29 11:15,RRS,2\n"
+        "Interval Start,Interval End,service,mcpc\n2026-09-29 11:00,2026-09-29 11:30,RRS,2\n"
     )
     assert read.rows("prices") == []
     assert "is not an hour after Interval Start" in read.said

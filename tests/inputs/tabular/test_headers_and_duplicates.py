@@ -112,7 +112,7 @@ def test_a_table_that_shares_only_common_columns_is_no_near_miss():
 
 
 @pytest.mark.parametrize(
-    "heading", ["qualifed", "qualifications", "lls_mw", "lsl", "rrs_limit", "ruc_commited", "hour"]
+    "heading", ["qualifed", "qualifications", "lls_mw", "rrs_limit", "ruc_commited", "hour"]
 )
 def test_a_misspelt_optional_column_is_reported(heading):
     read = Read(f"Title\nresource,qse,type,status,hsl_mw,comment,{heading}\nG,Q,load,ON,1,x,1\n")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
@@ -141,7 +142,7 @@ def _laid_over(
 def _is_near(near: _Near) -> bool:
     match = near.match
     if not match.lacks:
-        return match.has_its_columns and bool(match.obstacles)
+        return match.has_its_columns and (bool(match.obstacles) or match.is_doubtful)
     needed = len(match.layout.recognise)
     present = needed - len(match.lacks)
     if not present:
@@ -161,6 +162,8 @@ def _likeness(near: _Near) -> tuple[bool, int, bool]:
 
 
 def _fault(match: Match) -> str:
+    if not match.lacks and not match.obstacles:
+        return "has only headings that a sheet of awards could have too"
     if not match.lacks:
         names = listed(f'"{each}"' for each in match.headings_at(match.obstacles))
         return f"also has {names}, which could change what a row means"
@@ -230,6 +233,20 @@ def check_one_table(file: str, header: Header, matches: Sequence[Match]) -> None
                 f"This header fits {listed(same)} alike. Say which with --table NAME=PATH, or put "
                 "the table's name in the file's.",
             )
+
+
+def unfilled_parts_of_cop(matches: Sequence[Match], plain: Sequence[Layout]) -> Iterator[str]:
+    """A COP with HSL and LSL but no emergency limits would pass with its limits unread."""
+    if not all(each.is_of_cop for each in matches):
+        return
+    for table in (replace(matches[0], layout=layout) for layout in plain):
+        if (
+            table.is_of_cop
+            and table.lacks
+            and (unread := table.own.difference(*(each.used for each in matches)))
+        ):
+            names = listed(f'"{each}"' for each in table.headings_at(unread))
+            yield f"{table.layout.kind} would read {names}, but this sheet {_fault(table)}."
 
 
 def passed_over(grid: Grid, fills: Sequence[Fill], taken: frozenset[int]) -> Iterator[str]:

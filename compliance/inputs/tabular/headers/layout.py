@@ -8,14 +8,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from compliance.language.rulebook import Rulebook, TableInfo
+from compliance.language.rulebook import Column, Rulebook, TableInfo
 from compliance.model import rows
 from compliance.support.text import fold
 
 DAY, ENDING = "trade_date", "hour_ending"
 START, END, FLAG = "Interval Start", "Interval End", "Repeated Hour Flag"
 QUARTER = "Delivery Interval"
-QSE = "qse"
+INTERVAL, QSE = "interval", "qse"
 TABULAR = Path(__file__).parent.parent
 _MOST_NUMBERED = 10  # what `{n}` in a spelling counts to
 
@@ -102,6 +102,8 @@ class Layout:
     builtin: bool = True
     dated: bool = True  # whether its rows have a date or a time
     optional: list[str] = field(default_factory=list)  # a plain table's optional headings
+    ercot_names: frozenset[str] = frozenset()  # those of its spellings that ercot_names.toml gives
+    has_quarters: bool = False  # whether it is a plain table with an hour and an `interval` of it
 
     @cached_property
     def headings(self) -> list[str]:
@@ -184,15 +186,22 @@ def _plain_layout(info: TableInfo, qse: str | None) -> Layout:
         name: [other for other in others if other not in own]
         for name, others in common_spellings().items()
     }
+    builtin = info.statement.span.source.builtin
+    ercots = settings("headers/ercot_names")["names"].get(info.name, {}) if builtin else {}
+    ercot_names: set[str] = set()
     for each in columns:
-        if each.type.unit and fold(unit := each.type.unit.name):
-            units = [unit, "$/MW"] if unit == "$/MWh" else [unit]
-            suffixed = (fold(each.name + name) for name in units)
-            spellings[fold(each.name)] = [name for name in suffixed if name not in own]
+        name, theirs = fold(each.name), list(map(fold, ercots.get(each.name, ())))
+        if suffixed := _with_units([name], each):
+            spellings[name] = [other for other in suffixed if other not in own]
+        theirs += [other for one in theirs for other in common_spellings().get(one, ())]
+        theirs += _with_units(theirs, each)
+        if theirs := [other for other in theirs if other not in own]:
+            spellings[name] = spellings.get(name, []) + theirs
+            ercot_names.update(theirs)
     defaults = {QSE: qse} if qse and QSE in info.columns and len(info.columns) > 1 else {}
     fill = Fill(info.name, {each.name: each.name for each in columns}, defaults=defaults)
     optional = [each.name for each in columns if each.optional]
-    builtin = info.statement.span.source.builtin
+    interval = info.columns.get(INTERVAL)
     return Layout(
         info.label,
         [name for name in info.header if name not in defaults],
@@ -204,4 +213,13 @@ def _plain_layout(info: TableInfo, qse: str | None) -> Layout:
         builtin=builtin,
         dated=any(map(info.first_of, ("date", "hour", "time"))),
         optional=optional + ([DAY, ENDING] if hour and info.columns[hour].optional else []),
+        ercot_names=frozenset(ercot_names),
+        has_quarters=bool(hour and interval and interval.type.kind == "number"),
     )
+
+
+def _with_units(names: list[str], column: Column) -> list[str]:
+    """These folded names of a column, each followed by its unit."""
+    unit = column.type.unit.name if column.type.unit else ""
+    units = [unit, "$/MW"] if unit == "$/MWh" else [unit]
+    return [name + fold(each) for name in names for each in units if fold(each)]

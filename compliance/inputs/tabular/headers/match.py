@@ -10,6 +10,7 @@ from compliance.inputs.tabular.headers.layout import (
     END,
     ENDING,
     FLAG,
+    INTERVAL,
     QUARTER,
     START,
     Fill,
@@ -70,6 +71,7 @@ class Match:
     cells: Sequence[str]
     positions: dict[str, int]  # by folded heading
     vocabulary: frozenset[str] = frozenset()  # the folded headings that its report is known to have
+    by_quarter: bool = False  # whether each row's start gives a plain table's `interval`
 
     def find(self, heading: str) -> int | None:
         name = folded(heading)
@@ -90,7 +92,8 @@ class Match:
 
     @cached_property
     def lacks(self) -> list[str]:
-        given = (DAY, ENDING, QUARTER) if self.layout.minutes and self.has(START) else ()
+        given = [DAY, ENDING, QUARTER] if self.layout.minutes and self.has(START) else []
+        given += [INTERVAL] if self.by_quarter else []
         return [name for name in self.layout.recognise if name not in given and not self.has(name)]
 
     @property
@@ -113,6 +116,23 @@ class Match:
     def own(self) -> frozenset[int]:
         """The columns that it reads and that say more than who, when and which service."""
         return self.used - self.found(common_spellings())
+
+    @cached_property
+    def by_ercot_name(self) -> frozenset[int]:
+        """The columns that a plain table reads under ERCOT's name for them, and not its own."""
+        named = (self.positions.get(name) for name in self.layout.ercot_names)
+        return self.used.intersection(named)
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether only those of ERCOT's names mark it which sheets of other kinds have too."""
+        doubtful = self.layout.tables[0] in settings("headers/ercot_names")["doubtful"]
+        return doubtful and bool(self.own) and self.own <= self.by_ercot_name
+
+    @property
+    def is_of_cop(self) -> bool:
+        tables = settings("headers/ercot_names")["cop_tables"]
+        return self.layout.plain and self.layout.builtin and self.layout.tables[0] in tables
 
     @cached_property
     def unknown(self) -> dict[str, int]:

@@ -9,6 +9,7 @@ from compliance.inputs.tabular.ercot.identify import Candidate, candidates, like
 from compliance.inputs.tabular.formats.sheet import Header
 from compliance.inputs.tabular.headers.layout import DAY, ENDING, Layout, settings
 from compliance.inputs.tabular.headers.match import Match, folded, positions_of
+from compliance.inputs.tabular.headers.periods import with_quarters
 from compliance.model import rows
 
 
@@ -26,9 +27,12 @@ def recognise(
 ) -> Recognised:
     """The report that a header belongs to, and the plain tables that it fills besides."""
     positions = positions_of(header.cells, headings)
-    laid = [Match(layout, header.cells, positions) for layout in plain]
-    tables = [each for each in laid if _fits(each, file)]
-    ours = frozenset[int]().union(*(each.used for each in tables if each.layout.builtin))
+    laid = with_quarters([Match(layout, header.cells, positions) for layout in plain], header)
+    laid = _yielding_to_users(laid, file)
+    tables = _without_doubtful([each for each in laid if _fits(each, file)], file)
+    ours = frozenset[int]().union(
+        *(each.used - each.by_ercot_name for each in tables if each.layout.builtin)
+    )
     found = [] if _is_in_our_words(tables, positions) else _reports(file, header, headings)
     # Plain tables take ERCOT's headings too, so only ERCOT's very header outweighs a whole table.
     found = [each for each in found if each.exact or not each.known <= ours]
@@ -52,11 +56,13 @@ def recognise_as(
     wanted = {table for layout in tables for table in layout.tables}
     positions = positions_of(header.cells, headings)
     plain = [Match(layout, header.cells, positions) for layout in tables]
+    plain = [with_quarters([each], header)[0] for each in plain]
     fits = not any(each.lacks or not each.used for each in plain)
+    in_our_words = fits and not any(each.by_ercot_name for each in plain)
     found = [
         (each.match, [each.report])
         for each in _reports(file, header, headings, wanted)
-        if each.match and (each.exact or not fits)
+        if each.match and (each.exact or not in_our_words)
     ]
     if fits and not found:
         return Recognised(header, plain)
@@ -93,6 +99,30 @@ def _fits(table: Match, file: str) -> bool:
     # Many tables of bids need only who and when. A stray row in one can reject a real bid.
     by_chance = rows.BID in table.layout.recognise and len(table.used) < len(table.positions)
     return not by_chance or table.is_named_in(file)
+
+
+def _yielding_to_users(laid: Sequence[Match], file: str) -> list[Match]:
+    """ERCOT's names do not claim for a built-in table a file that a user's table reads more of.
+
+    A COP keeps them, or a user's rule on it would stop its limits from being checked.
+    """
+    users = (each.used for each in laid if not each.layout.builtin and _fits(each, file))
+    theirs = frozenset[int]().union(*users)
+
+    def yielding(table: Match) -> Match:
+        named = table.by_ercot_name
+        if table.is_of_cop or not named or theirs <= table.used - named:
+            return table
+        return replace(
+            table, positions={n: at for n, at in table.positions.items() if at not in named}
+        )
+
+    return list(map(yielding, laid)) if theirs else list(laid)
+
+
+def _without_doubtful(tables: Sequence[Match], file: str) -> list[Match]:
+    is_cop = any(each.is_of_cop and not each.is_doubtful for each in tables)
+    return [each for each in tables if is_cop or not each.is_doubtful or each.is_named_in(file)]
 
 
 def is_stopped(table: Match) -> bool:
@@ -147,7 +177,7 @@ def _is_part_of_another(tables: Sequence[Match], laid: Sequence[Match], file: st
         if len(each.lacks) == 1 and each.used >= taken and rows.BID not in each.layout.recognise:
             if each.is_named_in(file) and all(_is_named_within(other, each) for other in named):
                 return True
-            if not named and each.layout.builtin and each.own - taken:
+            if not named and each.layout.builtin and each.own - each.by_ercot_name - taken:
                 return True
     return False
 
