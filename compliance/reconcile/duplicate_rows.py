@@ -11,6 +11,7 @@ from compliance.market import calendar
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import findings, rows
 from compliance.reconcile.matching import Kinds, Matching, is_from_bid, matching_of
+from compliance.reconcile.possible_repeats import MESSAGE, with_doubts, without_notes
 from compliance.support.keys import may_repeat
 
 
@@ -18,29 +19,51 @@ def without_duplicates(info: TableInfo, frame: pl.DataFrame) -> tuple[pl.DataFra
     """The table, and a finding for each conflict. Rows from bids are left to `bid_vs_table`."""
     found = nothing = findings.frame_of([])
     if not frame.height or rows.BID in info.key:
-        return frame, nothing
+        return without_notes(frame), nothing
     if not info.key:
         return _without_copied_files(info, without_replaced(frame)), nothing
     sent, plain = frame.clear(), frame
     if info.is_replayed and frame[rows.BID].count():
         if frame.select(is_from_bid().all()).item():
-            return frame, nothing
+            return without_notes(frame), nothing
         sent, plain = frame.filter(is_from_bid()), frame.filter(~is_from_bid())
     matching = matching_of(info)
     plain = _with_owners(matching, without_replaced(plain, info.key))
     plain = _with_kinds(matching, matching.kinds, plain) if matching.kinds else plain
     if repeats := may_repeat(plain[info.key].get_columns()):
-        cells = [name for name in plain.columns if name.removesuffix("@bad") in info.columns]
-        found = _unmarked_repeats(info, plain, cells)
-        plain = plain.unique(cells, keep="first", maintain_order=True)
+        found = _unmarked_repeats(info, plain, _cells(info, plain))
+        plain, questions = with_doubts(matching, plain)
+        found = pl.concat(
+            [
+                found,
+                _asked(info, questions).join(
+                    found, on=["file", "line"], how="anti", maintain_order="left"
+                ),
+            ]
+        )
+        plain = plain.unique(_cells(info, plain), keep="first", maintain_order=True)
+    sent, plain = without_notes(sent), without_notes(plain)
     if not (repeats and may_repeat(plain[info.key].get_columns())):
-        return (pl.concat([sent, plain]) if sent.height else plain), found
+        return (pl.concat([sent, plain], how="diagonal") if sent.height else plain), found
     twice = plain.select(info.key).is_duplicated()
     merged = merge_duplicates(plain.filter(twice), info)
-    unused = [n for n in merged.columns if n not in frame and not merged[n].count()]
+    unused = [n for n in merged.columns if n not in plain and not merged[n].count()]
     parts = [sent, plain.filter(~twice), merged.drop(unused)]
     conflicts = _conflicts(info, plain.filter(twice), merged)
     return pl.concat(parts, how="diagonal"), pl.concat([found, conflicts])
+
+
+def _cells(info: TableInfo, frame: pl.DataFrame) -> list[str]:
+    return [name for name in frame.columns if name.removesuffix("@bad") in info.columns]
+
+
+def _asked(info: TableInfo, questions: pl.DataFrame) -> pl.DataFrame:
+    said = conflict_fields(info) | {
+        "outcome": pl.lit("undecided"),
+        "message": pl.col(MESSAGE),
+        "fix": _fix(matching_of(info)),
+    }
+    return findings_at(questions, "input-conflict", **said)
 
 
 def _unmarked_repeats(info: TableInfo, frame: pl.DataFrame, cells: list[str]) -> pl.DataFrame:
@@ -126,14 +149,28 @@ def conflict_fields(info: TableInfo) -> dict[str, pl.Expr]:
     return said
 
 
+def _fix(matching: Matching) -> pl.Expr:
+    """What to do about two rows with one key."""
+    both = (
+        "give each a number or ID of its own"
+        if matching.numbered
+        else "write one row with their sum"
+    )
+    adding = f"If both count, {both}. If not, keep one of the two."
+    usual = pl.lit(adding if matching.adds_up else "Keep one of the two.")
+    if not (hour := matching.info.first_of("hour")):
+        return usual
+    again = calendar.hour_ending(pl.col(hour) + calendar.HOUR) == calendar.REPEATED
+    advice = pl.lit("Keep one of the two, or write the repeated hour as 2R.")
+    return pl.when(again).then(advice).otherwise(usual)
+
+
 def _conflicts(info: TableInfo, copies: pl.DataFrame, merged: pl.DataFrame) -> pl.DataFrame:
     found, said = [findings.frame_of([])], conflict_fields(info)
-    if matching_of(info).is_market_wide:
+    matching = matching_of(info)
+    said["fix"] = _fix(matching)
+    if matching.is_market_wide:
         said["severity"] = pl.lit("warning")
-    if hour := info.first_of("hour"):
-        again = calendar.hour_ending(pl.col(hour) + calendar.HOUR) == calendar.REPEATED
-        advice = pl.lit("Keep one of the two, or write the repeated hour as 2R.")
-        said["fix"] = pl.when(again).then(advice).otherwise(said["fix"])
     for name in (name for name in info.columns if name not in info.key):
         if not merged[rows.bad(name)].count():
             continue

@@ -46,6 +46,8 @@ class Matching:
     owner_by: Sequence[str] = ()  # a row with no QSE takes that of one which agrees in these
     needs_owner: bool = False  # nothing but the QSE tells whose a row is
     kinds: Kinds | None = None
+    adds_up: Sequence[str] = ()  # quantities of which two equal rows in a sheet may mean twice
+    numbered: bool = False  # the key numbers its rows, so one that repeats every cell is a copy
 
     @property
     def is_market_wide(self) -> bool:
@@ -116,7 +118,8 @@ class Matching:
 def matching_of(info: TableInfo) -> Matching:
     """A user's table that only has the name of one of ours is matched by its key alone."""
     said = dict(declared().get(info.name, {}))
-    named = (name for setting in ("within", "period", "owner_by") for name in said.get(setting, ()))
+    settings = ("within", "period", "owner_by", "adds_up")
+    named = (name for setting in settings for name in said.get(setting, ()))
     if not all(name in info.columns for name in named):
         return Matching(info)
     return Matching(info, kinds=Kinds(**said.pop("kinds")) if "kinds" in said else None, **said)

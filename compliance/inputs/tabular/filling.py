@@ -6,21 +6,24 @@ from typing import NamedTuple
 
 import polars as pl
 
+from compliance.inputs.cells import shown
 from compliance.inputs.checks import finding, findings_at, not_understood
 from compliance.inputs.loaded import Loaded
 from compliance.inputs.tabular.ercot import offers
 from compliance.inputs.tabular.ercot.services import expand_plain
 from compliance.inputs.tabular.expand import expand
-from compliance.inputs.tabular.formats.sheet import Header, column
+from compliance.inputs.tabular.formats.sheet import SPACE, Header, column
 from compliance.inputs.tabular.grid import Grid
 from compliance.inputs.tabular.headers import header_errors
 from compliance.inputs.tabular.headers.layout import Fill
-from compliance.inputs.tabular.headers.match import Match
+from compliance.inputs.tabular.headers.match import Match, is_same_heading
+from compliance.inputs.tabular.repeats import Repeats
 from compliance.inputs.tabular.unread import Unread
 from compliance.inputs.tabular.values.numbers import Mark, decimal_mark
 from compliance.language.namespaces import written
 from compliance.model import rows
 from compliance.model.result import CAVEAT, Remark
+from compliance.support.errors import InputError
 from compliance.support.text import fold, listed
 
 
@@ -40,7 +43,10 @@ def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loa
     unread = Unread(header, matches)
     needed = _cells_needed(header, matches)
     frame, ragged, commas = header.read(sorted(positions | unread.unheaded), needed)
-    frame = _without_headers(frame, header, sorted(positions))
+    later_headers = _later_headers(name, frame, header, sorted(positions))
+    if later_headers:
+        frame = frame.filter(~pl.col(rows.LINE).is_in(later_headers))
+    repeats = Repeats(unread, needed, later_headers)
     remarks = unread.remarks(frame)
     frame = frame.select(*map(column, sorted(positions)), rows.LINE)
     if any(fills.values()):
@@ -55,7 +61,7 @@ def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loa
             if lacking := _lacking(match, fill):
                 _report_lacking(grid, fill, lacking, loaded)
             else:
-                _fill(grid, fill, loaded)
+                _fill(grid, fill, loaded, repeats)
                 remarks += [Remark(CAVEAT, said) for said in _assumptions(grid, fill)]
     if any(fills.values()):
         fix = "Give it a cell for each heading, and quote any cell that holds the delimiter."
@@ -115,12 +121,20 @@ def _cells_needed(header: Header, matches: Sequence[Match]) -> int:
     return 1 + max(at for at, cell in enumerate(header.cells) if cell.strip())
 
 
-def _without_headers(frame: pl.DataFrame, header: Header, positions: list[int]) -> pl.DataFrame:
-    """Files that were joined end to end repeat their header."""
-    if not (frame[column(positions[0])] == header.cells[positions[0]].strip()).any():
-        return frame
-    same = [pl.col(column(at)).eq_missing(header.cells[at].strip()) for at in positions[:3]]
-    return frame.filter(~pl.all_horizontal(same))
+def _later_headers(
+    name: str, frame: pl.DataFrame, header: Header, positions: list[int]
+) -> list[int]:
+    """The lines on which files that were joined end to end repeat their header."""
+    headings = {at: header.cells[at].strip(SPACE) for at in positions if at < header.width}
+    if not (frame[column(positions[0])] == headings[positions[0]]).any():
+        return []
+    again = frame.filter(pl.col(column(at)) == headings[at] for at in list(headings)[:3])
+    for row in again.unique(map(column, headings), keep="first", maintain_order=True).to_dicts():
+        for at, heading in headings.items():
+            if not is_same_heading(cell := row[column(at)] or "", heading):
+                cause = f'A second header here has "{shown(cell)}" where the first has "{heading}".'
+                raise InputError(name, row[rows.LINE], f"{cause} Give each its own file or sheet.")
+    return again[rows.LINE].to_list()
 
 
 def _without_totals(name: str, frame: pl.DataFrame, loaded: Loaded) -> pl.DataFrame:
@@ -152,7 +166,7 @@ def _decimal_mark(grid: Grid, fills: Sequence[Fill], commas: bool, loaded: Loade
     return Mark(stated, stated=True, exact_points=not grid.header.delimiter)
 
 
-def _fill(grid: Grid, fill: Fill, loaded: Loaded) -> None:
+def _fill(grid: Grid, fill: Fill, loaded: Loaded, repeats: Repeats) -> None:
     info = loaded.book.tables[fill.table]
     if "zero-filled" in fill.quirks:
         grid = offers.without_zero_fill(grid, fill)
@@ -162,6 +176,7 @@ def _fill(grid: Grid, fill: Fill, loaded: Loaded) -> None:
         offers.report_no_curve(grid, fill, loaded)
     if grid.match.layout.plain:
         frame = expand_plain(grid, fill, info, loaded.book)
+        frame = repeats.noted(frame, grid.match, info) if grid.match.layout.builtin else frame
     else:
         frame = expand(grid, fill, info)
     if rows.LINE in frame:

@@ -1,4 +1,4 @@
-"""The columns of a sheet that no table reads."""
+"""What a sheet holds that no table reads."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -75,10 +75,15 @@ def _with_parts_added(
         for name in frame["_part"].drop_nulls().unique().sort()
     )
     parts = frame.filter(part.is_not_null())
-    parts = parts.unique([*info.key, "_part", total], keep="first", maintain_order=True)
-    parts = added_up(parts, total, info.key).with_columns(
-        pl.when(part.is_unique().all().over(info.key)).then(total)
+    same = [*info.key, "_part", total]
+    distinct = parts.unique(same, keep="first", maintain_order=True)
+    totals = added_up(distinct, total, info.key).select(
+        pl.when(part.is_unique().all().over(info.key)).then(total).alias("_total")
     )
+    # A part that is given twice is added once. Both rows stay, so that the user is asked.
+    totals = distinct.select(same).hstack(totals)
+    parts = parts.join(totals, on=same, how="left", nulls_equal=True, maintain_order="left")
+    parts = parts.with_columns(pl.col("_total").alias(total)).drop("_total")
     return pl.concat([frame.filter(part.is_null()), parts]).sort(rows.LINE)
 
 

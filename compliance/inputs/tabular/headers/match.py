@@ -58,6 +58,11 @@ def with_spellings(headings: Iterable[str]) -> set[str]:
     return names.union(*(common_spellings().get(name, ()) for name in names))
 
 
+def is_same_heading(one: str, other: str) -> bool:
+    both = {folded(one), folded(other)}
+    return len(both) == 1 or any(both <= {name, *rest} for name, rest in common_spellings().items())
+
+
 def base_name(file: str) -> str:
     """The name of a file or sheet, without the folders and zips that hold it."""
     return re.split(r"[/!]", file)[-1]
