@@ -14,7 +14,7 @@ from compliance.language.types import TEXT, Type, Unit
 from compliance.market.calendar import CENTRAL
 from compliance.model import rows
 from compliance.support import limits
-from compliance.support.columns import column_of, filled, is_long
+from compliance.support.columns import blanks, column_of, filled, frame_from, is_long
 from compliance.support.keys import coded
 from compliance.support.numbers import NUMBER, PLACES, fit
 from compliance.support.text import fold, listed
@@ -60,25 +60,20 @@ class Cells(NamedTuple):
 
 def typed(frame: pl.DataFrame, info: TableInfo) -> pl.DataFrame:
     """Read each declared column that still holds text. Plain text is taken as it is."""
-    read = [
-        series
-        for name, column in info.columns.items()
-        if (held := frame.schema.get(name)) == pl.Enum
-        or (held == pl.String and column.type != TEXT)
-        for series in read_cells(frame[name], column.type).columns(name)
-    ]
-    counts = [
-        pl.col(name).cast(column.type.dtype)
-        for name, column in info.columns.items()
-        if name in frame and frame.schema[name].is_integer()
-    ]
-    return frame.with_columns(*read, *counts)
+    columns = frame.to_dict()
+    for name in [name for name in info.columns if name in columns]:
+        kind, held = info.columns[name].type, columns[name].dtype
+        if held == pl.Enum or (held == pl.String and kind != TEXT):
+            columns |= {each.name: each for each in read_cells(columns[name], kind).columns(name)}
+        elif held.is_integer():
+            columns[name] = columns[name].cast(kind.dtype)
+    return frame_from(columns) if columns else frame
 
 
 def read_cells(text: pl.Series, kind: Type) -> Cells:
     """Space around a cell does not count, and an empty cell is blank."""
     if not text.count():
-        return Cells(pl.Series(text.name, dtype=kind.dtype).clear(len(text)), None)
+        return Cells(blanks(kind.dtype, len(text)).alias(text.name), None)
     if isinstance(text.dtype, pl.Enum):
         return read_cells(text.dtype.categories.alias(text.name), kind).gather(text.to_physical())
     if kind.kind != "number" and (kind.kind != "text" or kind.options):

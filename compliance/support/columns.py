@@ -1,10 +1,11 @@
 """Work on columns without planning a query.
 
 Most methods of a Polars Series plan a query, which takes 50 times as long as the work on a short
-column. Comparisons, `&`, `|`, `~`, `filter`, `zip_with` and `column[positions]` do not.
+column. Comparisons, `&`, `|`, `~`, `cast`, `filter`, `zip_with` and `column[positions]` do not.
+`clear(size)`, `to_physical` and `gather` do, and a frame's `schema` is made anew each time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any, cast
@@ -15,7 +16,9 @@ from compliance.market.calendar import TIME, trade_date
 from compliance.support.numbers import NUMBER
 
 LONG = 10_000  # values, from which a quicker way that takes more steps, or NumPy, pays
-_TRUE, _FALSE = pl.Series([True]), pl.Series([False])
+FEW = 500  # values, up to which a Python dictionary groups and finds them sooner than Polars
+_TRUE, _FALSE, _NULL = pl.Series([True]), pl.Series([False]), pl.Series([None])
+_POSITIONS = pl.int_range(LONG, dtype=pl.UInt32, eager=True)
 _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
@@ -34,7 +37,27 @@ def is_long(column: pl.Series) -> bool:
     return len(column) > LONG
 
 
+def are_few(*columns: pl.Series) -> bool:
+    return max(map(len, columns)) <= min(FEW, LONG)
+
+
+def blanks(dtype: pl.DataType | type[pl.DataType], size: int = 1) -> pl.Series:
+    return spread(_NULL.cast(dtype), size)
+
+
+def frame_from(columns: Mapping[str, pl.Series]) -> pl.DataFrame:
+    """`pl.DataFrame`, for one or more columns of the same length."""
+    first, *others = (column.alias(name) for name, column in columns.items())
+    return first.to_frame().hstack(others)
+
+
+def positions_from(values: Iterable[int | None]) -> pl.Series:
+    return pl.Series(list(values), dtype=pl.UInt32)
+
+
 def positions(size: int) -> pl.Series:
+    if size <= len(_POSITIONS):
+        return _POSITIONS.slice(0, size)
     return pl.int_range(size, dtype=pl.UInt32, eager=True)
 
 
@@ -63,7 +86,7 @@ def either(mask: pl.Series, yes: pl.Series, no: pl.Series) -> pl.Series:
 
 def only(mask: pl.Series, column: pl.Series) -> pl.Series:
     """`when(mask).then(column)`."""
-    return column.zip_with(mask, column.clear(1))
+    return column.zip_with(mask, blanks(column.dtype))
 
 
 def coalesce(first: pl.Series, *others: pl.Series) -> pl.Series:
@@ -114,8 +137,11 @@ def trade_dates(instants: pl.Series) -> pl.Series:
 def places(held: pl.Series, wanted: pl.Series) -> pl.Series:
     """Where each wanted position first stands in `held`, or null."""
     if not held.count() or not wanted.count():
-        return wanted.cast(pl.UInt32).clear(len(wanted))
+        return blanks(pl.UInt32, len(wanted))
+    if are_few(held, wanted):
+        first = dict(zip(held.to_list()[::-1], reversed(range(len(held))), strict=True))
+        return positions_from(map((first | {None: None}).get, wanted.to_list()))
     rising = not held.has_nulls() and (held[1:] > held[:-1]).all()
     firsts = positions(len(held)) if rising else true_at(present(held) & held.is_first_distinct())
     size = max(cast(int, each.max()) for each in (held, wanted)) + 1
-    return firsts.clear(size).scatter(held[firsts], firsts)[wanted]
+    return blanks(pl.UInt32, size).scatter(held[firsts], firsts)[wanted]

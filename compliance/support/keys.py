@@ -1,22 +1,25 @@
 """Find and group rows by the values of some columns.
 
-One hash is much quicker to compare than many columns. Different keys can share a hash, so whatever
-a hash finds is then compared with the keys themselves.
+A few rows go through a Python dictionary. For more, one hash is much quicker to compare than many
+columns. Different keys can share a hash, so whatever a hash finds is then compared with the keys
+themselves.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, reduce
-from itertools import count
+from itertools import chain, count
 from operator import and_, or_
 from typing import TYPE_CHECKING
 
 import polars as pl
 
 from compliance.support.columns import (
-    distinct,
+    are_few,
+    frame_from,
     is_long,
     places,
     positions,
+    positions_from,
     present,
     spread,
     true_at,
@@ -27,8 +30,9 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+Key = tuple[object, ...]
 _SAMPLE = 2000  # rows that show whether keys come in runs
-_FEW = 500  # times fewer keys than rows; so few are found sooner than all rows are sorted
+_FEWER = 500  # times fewer keys than rows; so few are found sooner than all rows are sorted
 
 
 class KeyIndex:
@@ -46,14 +50,27 @@ class KeyIndex:
 
         `limit` is told how many pairs there will be, before they are made.
         """
+        if are_few(self._keys[0], wanted[0]):
+            found = [self._rows_by_key.get(key, ()) for key in _tuples(wanted)]
+            limit(sum(map(len, found)))
+            owners = (owner for owner, rows in enumerate(found) for _ in rows)
+            return positions_from(owners), positions_from(chain.from_iterable(found))
         size = len(self._keys[0])
-        if not self._runs and is_long(self._keys[0]) and size > _FEW * len(wanted[0]):
+        if not self._runs and is_long(self._keys[0]) and size > _FEWER * len(wanted[0]):
             likely = true_at(self._hashes.is_in(_hashes(wanted).implode()))
             if size > 2 * len(likely):
                 owner, at = _Runs([key[likely] for key in self._keys]).pairs(wanted, limit)
                 return owner, likely[at]
         self._runs = self._runs or _Runs(self._keys)
         return self._runs.pairs(wanted, limit)
+
+    @cached_property
+    def _rows_by_key(self) -> dict[Key, list[int]]:
+        rows: dict[Key, list[int]] = {}
+        for at, key in enumerate(_tuples(self._keys)):
+            if None not in key:
+                rows.setdefault(key, []).append(at)
+        return rows
 
     @cached_property
     def _hashes(self) -> pl.Series:
@@ -119,8 +136,10 @@ def firsts(keys: Sequence[pl.Series]) -> pl.Series:
 def coded(column: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The distinct texts, and each row's position among them, which is null for a null."""
     if not is_long(column):
-        values = distinct(column.drop_nulls() if column.has_nulls() else column)
-        return values, column.cast(pl.Enum(values)).to_physical()
+        texts = column.to_list()
+        values = [text for text in dict.fromkeys(texts) if text is not None]
+        code = dict(zip(values, count()))
+        return pl.Series(column.name, values, column.dtype), positions_from(map(code.get, texts))
     first = firsts([column])
     leaders = true_at((first == positions(len(first))) & present(column))
     return column[leaders], places(leaders, first)
@@ -145,9 +164,8 @@ def _changes(keys: Sequence[pl.Series]) -> pl.Series:
 def _firsts(keys: Sequence[pl.Series]) -> pl.Series:
     size = len(keys[0])
     if not is_long(keys[0]):
-        frame = _frame(keys)
-        first = pl.col("at").first().over(frame.columns)
-        return frame.with_columns(at=positions(size)).select(first).to_series()
+        first: dict[Key, int] = {}
+        return positions_from(map(first.setdefault, _tuples(keys), count()))
     hashes = _hashes(keys)
     found = _first_in_slot(hashes, hashes, 2 * size)
     missed = true_at(reduce(or_, (key.rechunk()[found].ne_missing(key) for key in keys)))
@@ -180,9 +198,11 @@ def _with(column: pl.Series, at: pl.Series, values: pl.Series) -> pl.Series:
     return pl.Series(changed)
 
 
-def _frame(keys: Sequence[pl.Series]) -> pl.DataFrame:
-    return pl.DataFrame({f"k{n}": key for n, key in enumerate(keys)})
+def _tuples(keys: Sequence[pl.Series]) -> Iterator[Key]:
+    """Each row's keys. Times are left as numbers, which is quicker and has no last year."""
+    plain = (key.cast(pl.Int64) if key.dtype.is_temporal() else key for key in keys)
+    return zip(*(key.to_list() for key in plain), strict=True)
 
 
 def _hashes(keys: Sequence[pl.Series], seed: int = 0) -> pl.Series:
-    return _frame(keys).hash_rows(seed)
+    return frame_from({f"k{n}": key for n, key in enumerate(keys)}).hash_rows(seed)

@@ -212,7 +212,7 @@ def test_the_engine_agrees_with_the_interpreter(random):
         patch.setattr(aggregates, "_PAIRS_AT_ONCE", 8)
         if random.random() < 0.5:  # the ways that are taken for long columns
             patch.setattr(columns, "LONG", 1)
-            patch.setattr(keys, "_FEW", 1)
+            patch.setattr(keys, "_FEWER", 1)
         judged = Engine(book, frames).judge(book.rules["r"])
 
     interpreter = Interpreter({"things": things, "limits": limits}, KEYS, book.formulas)

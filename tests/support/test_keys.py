@@ -6,14 +6,17 @@ from collections import defaultdict
 import polars as pl
 import pytest
 
+from compliance.market.calendar import TIME
 from compliance.support import columns, keys
+from compliance.support.numbers import NUMBER
 
 NAMES = [None, "a", "b", "a long name of a unit", *map(str, range(40))]
 
 
-@pytest.fixture(params=["short", "long", "long, with hashes that collide"])
+@pytest.fixture(params=["few", "short", "long", "long, with hashes that collide"])
 def way(request, monkeypatch):
-    if request.param != "short":
+    monkeypatch.setattr(columns, "FEW", columns.LONG if request.param == "few" else 0)
+    if "long" in request.param:
         monkeypatch.setattr(columns, "LONG", 10)
     if "collide" in request.param:
         real = keys._hashes
@@ -53,6 +56,21 @@ def test_an_index_pairs_equal_keys_and_never_blank_ones(way, held, wanted):
         asked = records(seed, wanted, 2)
         expected = [(owner, at) for owner, row in enumerate(asked) for at in places[row]]
         assert list(zip(*index.pairs(as_columns(asked)), strict=True)) == expected
+
+
+@pytest.mark.parametrize("dtype", [NUMBER, pl.Date, TIME])
+def test_keys_of_any_type_and_size_are_told_apart(way, dtype):
+    numbers = [2_000_000_000, 0, None, 2_000_000_001, 0] * 3  # as dates, past Python's last year
+    column = pl.Series(numbers).cast(dtype)
+    assert keys.firsts([column]).to_list() == [0, 1, 2, 3, 1] * 3
+    owners, rows = keys.KeyIndex([column[:4]]).pairs([column])
+    assert owners.to_list() == [at for at, each in enumerate(numbers) if each is not None]
+    assert rows.to_list() == [0, 1, 3, 1] * 3
+
+
+def test_a_position_is_found_where_it_first_stands(way):
+    held, wanted = map(columns.positions_from, ([4, None, 2, 4, 0], [0, 4, None, 9, 2, 3]))
+    assert columns.places(held, wanted).to_list() == [4, 0, None, None, 2, None]
 
 
 def test_codes_give_the_column_back(way):

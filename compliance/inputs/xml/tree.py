@@ -7,12 +7,15 @@ import polars as pl
 
 from compliance.inputs.xml.elements import Flat, elements_of, flatten
 from compliance.model import rows
-from compliance.support.columns import places
+from compliance.support.columns import blanks, frame_from, places, present, true_at
 
 __all__ = ["ID", "INVALID", "Flat", "Tree", "flatten"]
 
 ID = "_id"  # the element that a row stands for
 INVALID = "the value is not valid against the schema"  # why such a cell is unusable
+_ROW, _PARENT = pl.int_range(pl.len()), pl.col("_parent")
+_FIRST_SIBLING = pl.when(_PARENT.ne_missing(_PARENT.shift())).then(_ROW).forward_fill()
+_POSITION = (_ROW - _FIRST_SIBLING + 1).alias("position")
 
 
 class Tree:
@@ -43,7 +46,8 @@ class Tree:
         ).drop("depth")
         grouped = self.elements.group_by("tag").agg(ID)
         self._by_tag = dict(zip(grouped["tag"], grouped[ID], strict=True))
-        self._roots = (frame["depth"] == 0).arg_true()
+        self._roots = true_at(frame["depth"] == 0)
+        self._columns = self.elements.to_dict()
 
     def is_tag(self, tags: Iterable[str]) -> pl.Expr:
         wanted = set(tags)
@@ -71,30 +75,30 @@ class Tree:
         It adds `element`, `text`, and `position`, which counts from 1 among the children found.
         """
         ids = self._ids(tags)
-        at = places(parents[ID], self.elements["parent"][ids])
+        at = places(parents[ID], self._columns["parent"][ids])
         if at.has_nulls():
-            ids, at = ids.filter(at.is_not_null()), at.drop_nulls()
-        found = self.elements.drop("root")[ids].select(
-            ID,
-            "text",
-            pl.col("parent").alias("_parent"),
-            pl.col("tag").cast(pl.String).alias("element"),
-            pl.col("line").alias(rows.LINE),
-        )
-        inherited = parents.drop(*found.columns, "position", strict=False)
-        row = pl.int_range(pl.len())
-        first = pl.when(pl.col("_parent").ne_missing(pl.col("_parent").shift())).then(row)
-        return found.hstack(inherited[at]).with_columns(position=row - first.forward_fill() + 1)
+            found = present(at)
+            ids, at = ids.filter(found), at.filter(found)
+        own = {
+            ID: ids,
+            "text": self._columns["text"][ids],
+            "_parent": self._columns["parent"][ids],
+            "element": self._columns["tag"][ids].cast(pl.String),
+            rows.LINE: self._columns["line"][ids],
+        }
+        inherited = [name for name in parents.columns if name not in own and name != "position"]
+        frame = frame_from(own).hstack(parents[inherited][at] if inherited else [])
+        return frame.with_columns(_POSITION)
 
     def fields(
         self, parents: pl.DataFrame, tags: Mapping[str, str | Sequence[str]]
     ) -> pl.DataFrame:
         """Add each column from the child of that name, with the child's line beside it."""
         added, size = [], parents.height
-        above, texts, lines = (self.elements[name] for name in ("parent", "text", "line"))
+        above, texts, lines = (self._columns[name] for name in ("parent", "text", "line"))
         for column, names in tags.items():
             ids = self._ids([names] if isinstance(names, str) else names)
-            at = ids[places(above[ids], parents[ID])] if len(ids) else ids.clear(size)
+            at = ids[places(above[ids], parents[ID])] if len(ids) else blanks(pl.UInt32, size)
             added += [texts[at].alias(column), lines[at].alias(rows.line(column))]
             if len(self._in_doubt) and (spoilt := at.is_in(self._in_doubt.implode())).any():
                 reason = pl.when(spoilt).then(pl.lit(INVALID)).alias(rows.bad(column))
