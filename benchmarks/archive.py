@@ -10,17 +10,13 @@ The exit code is 1 if the findings are not exactly the planted faults, or if a t
 import argparse
 import json
 import os
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
-
 from benchmarks.market_days import Fault, write_days
+from benchmarks.measure import measure
 
 MOST_BYTES = 10**9
 MEMORY_GROWTH = 1.5
@@ -35,23 +31,9 @@ class Measured(NamedTuple):
     exact: bool  # whether the findings are the planted faults, and no others
 
 
-def tree_bytes(process: psutil.Process) -> int:
-    total = 0
-    with suppress(psutil.Error):
-        for each in [process, *process.children(recursive=True)]:
-            with suppress(psutil.Error):
-                total += each.memory_info().rss
-    return total
-
-
-def measure(zips: list[Path], planted: list[Fault], output: Path, extra: list[str]) -> Measured:
+def audit(zips: list[Path], planted: list[Fault], output: Path, extra: list[str]) -> Measured:
     command = [sys.executable, "-m", "compliance", "audit", *zips, "-o", output, *extra]
-    start, peak = time.perf_counter(), 0
-    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            peak = max(peak, tree_bytes(process))
-            time.sleep(0.05)
-    seconds = time.perf_counter() - start
+    seconds, peak, _ = measure(command)
     if not (output / "result.json").exists():
         sys.exit("The audit did not finish.")
     result = json.loads((output / "result.json").read_text(encoding="utf-8"))
@@ -73,7 +55,7 @@ def main() -> int:
         planted = write_days(folder / "archive", max(arguments.days))
         zips = sorted((folder / "archive").iterdir())
         few, many = (
-            measure(zips[:days], planted, folder / f"audit-{number}", extra)
+            audit(zips[:days], planted, folder / f"audit-{number}", extra)
             for number, days in enumerate(sorted(arguments.days))
         )
     print(f"{os.cpu_count()} cores\n days        rows  seconds  peak MB  findings")

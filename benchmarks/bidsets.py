@@ -71,6 +71,23 @@ def small(number: int) -> str:
     return _bidset(day, [_offer(day, f"UNIT_{number}", [curve])])
 
 
+def candidate(number: int) -> str:
+    """One of many offers for the same resource and day. Every fourth offers more than its HSL."""
+    chance, curves = random.Random(number), []
+    for hour in range(24):
+        changes = [{"xvalue": "400.0"} if hour == 16 and number % 4 == 0 else {}, {}]
+        blocks = "".join(_block(chance, each) for each in changes)
+        curves.append(_element("ASPriceCurve", 2, _period(FIRST_DAY, hour, hour + 1), blocks))
+    return _bidset(FIRST_DAY, [_offer(FIRST_DAY, "UNIT_0", curves)])
+
+
+def save_registration(folder: Path) -> None:
+    """The reference data of the candidates' resource."""
+    header = "resource,qse,type,status,hsl_mw,lsl_mw,qualified"
+    row = "UNIT_0,QDEMO,generator,ON,300,30,Reg-Up Reg-Down RRS ECRS Non-Spin"
+    (folder / "resources.csv").write_text(f"{header}\n{row}\n", encoding="utf-8")
+
+
 def many_points(count: int) -> str:
     """One self-arrangement, cut into `count` points."""
     times = [_time(FIRST_DAY, 86400 * n // count) for n in range(count)]
