@@ -3,10 +3,12 @@
 import io
 import zipfile
 from dataclasses import dataclass, field
+from math import nan
 from typing import Any
 
 import polars as pl
 
+from compliance.inputs.tabular.formats.sheet import sure_digits
 from compliance.support.errors import ComplianceError
 
 
@@ -82,17 +84,30 @@ def _pandas_column(name: str, cells: Any) -> pl.Series:
     """This needs no PyArrow, and takes a column of mixed types such as 1, 2 and "2R"."""
     if type(cells.dtype).__module__.startswith("numpy") and cells.dtype.kind in "biuf":
         return pl.Series(name, cells.to_numpy())
+    held = getattr(cells.dtype, "categories", cells).dtype
+    if held.kind == "f":  # as Python's floats, those of 32 bits would gain digits
+        floats = cells.astype(held).to_numpy(getattr(held, "numpy_dtype", held), na_value=nan)
+        return pl.Series(name, floats)
     values = cells.astype(object).where(cells.notna(), None)
     return _from_objects(name, values.tolist())
 
 
 def _from_objects(name: str, values: list[Any]) -> pl.Series:
-    """Each value as the text that a CSV would have. A float keeps the 15 digits that are sure."""
+    """Each value as the text that a CSV would have."""
 
     def text(value: Any) -> str | None:
+        value = _native(value)
         if isinstance(value, float):
-            return None if value != value else f"{value:.15g}"
-        value = value.tolist() if hasattr(value, "tolist") else value
+            return None if value != value else sure_digits(value)
         return None if value is None else str(value)
 
     return pl.Series(name, list(map(text, values)), dtype=pl.String)
+
+
+def _native(value: Any) -> Any:
+    """NumPy's numbers and arrays as Python's. A float keeps the digits that NumPy shows."""
+    if not hasattr(value, "tolist"):
+        return value
+    if getattr(value, "ndim", 0):
+        return list(map(_native, value))
+    return float(str(value)) if isinstance(value.tolist(), float) else value.tolist()

@@ -88,4 +88,4 @@ def test_an_audit_asks_as_a_check_does(write, tmp_path):
     assert [each.message for each in audited.findings] == [
         each.message for each in checked.findings
     ]
-    assert checked.counts["undecided"] == 1
+    assert (checked.verdict, checked.counts["error"]) == ("fail", 0)

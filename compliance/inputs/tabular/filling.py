@@ -9,6 +9,7 @@ import polars as pl
 from compliance.inputs.cells import shown
 from compliance.inputs.checks import finding, findings_at, not_understood
 from compliance.inputs.loaded import Loaded
+from compliance.inputs.tabular.appearance import appearance_remarks
 from compliance.inputs.tabular.ercot import offers
 from compliance.inputs.tabular.ercot.services import expand_plain
 from compliance.inputs.tabular.expand import expand
@@ -47,7 +48,7 @@ def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loa
     if later_headers:
         frame = frame.filter(~pl.col(rows.LINE).is_in(later_headers))
     repeats = Repeats(unread, needed, later_headers)
-    remarks = unread.remarks(frame)
+    remarks = [*unread.remarks(frame), *appearance_remarks(header, frame[rows.LINE], taken)]
     frame = frame.select(*map(column, sorted(positions)), rows.LINE)
     if any(fills.values()):
         frame = _without_totals(name, frame, loaded)
@@ -129,7 +130,7 @@ def _later_headers(
     if not (frame[column(positions[0])] == headings[positions[0]]).any():
         return []
     again = frame.filter(pl.col(column(at)) == headings[at] for at in list(headings)[:3])
-    for row in again.unique(map(column, headings), keep="first", maintain_order=True).to_dicts():
+    for row in again.unique([*map(column, headings)], keep="first", maintain_order=True).to_dicts():
         for at, heading in headings.items():
             if not is_same_heading(cell := row[column(at)] or "", heading):
                 cause = f'A second header here has "{shown(cell)}" where the first has "{heading}".'

@@ -1,7 +1,9 @@
 """The cells below a header, read as typed values."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import timedelta
+from decimal import Decimal
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
@@ -40,6 +42,8 @@ class Grid:
     frame: pl.DataFrame
     options: Options
     decimal_mark: Mark = field(default_factory=Mark)
+    out_of_100: Collection[str] = ()  # the table's columns in which 80% is 80
+    shares: Collection[str] = ()  # and those in which it is known to be 0.8
 
     def _notation(self, text: pl.Series) -> Notation:
         """What the user states is about their own files. ERCOT's keep ERCOT's ways."""
@@ -76,6 +80,8 @@ class Grid:
     def read(self, text: pl.Series, kind: Type, name: str | None = None) -> Cells:
         """`name` is what messages call the column."""
         named = text.alias(name or self.heading(text))
+        if name in self.out_of_100 or name in self.shares:
+            return self._proportions(named, kind, self.heading(text))
         if kind.unit:
             return self._numbers(named, kind)
         if kind.kind == "date":
@@ -106,13 +112,22 @@ class Grid:
             if mark == Mark()
             else each_distinct(text, parse, NUMBER)
         )
-        if unit.name != "%" or not self.header.in_workbook:
+        if unit.name == "%" and self.header.in_workbook:
+            return _without_fractions(cells, text, one_percent=Decimal("0.01"))
+        return cells
+
+    def _proportions(self, text: pl.Series, kind: Type, heading: str) -> Cells:
+        """A column of plain numbers that counts to 100, or else to 1."""
+        if text.name in self.out_of_100:
+            cells = self._numbers(text.str.replace(r"(\d)\s*%$", "${1}"), kind)
+            if self.header.appearance.is_known:
+                return cells
+            return _without_fractions(cells, text, one_percent=Decimal(1))
+        cells = self._numbers(text, kind)
+        if "%" not in heading:
             return cells
-        # A cell that shows 50% holds 0.5, and its format is not seen.
-        size = pl.lit(cells.data).abs()
-        unsure = pl.select((size > 0) & (size.max() * 100 <= number(1))).to_series()
-        cause = "may be a fraction or a percentage: give it as text, such as '50%"
-        return cells.refusing(unsure & ~text.str.ends_with("%"), text, cause)
+        cause = "may be a fraction or a percentage: write % after it, or take % out of the heading"
+        return cells.refusing((cells.data != 0) & ~text.str.ends_with("%"), text, cause)
 
     def placed(self, fill: Fill) -> pl.DataFrame:
         """The rows, each with the file and the trade date that a finding on it needs."""
@@ -188,3 +203,11 @@ class Grid:
         other = ~(times[1] - times[0]).is_between(length - _MINUTE, length)
         other &= ~(clocks[1] - clocks[0]).is_between(length - _MINUTE, length)
         return cells.refusing(other, end.alias(END), f"is not {words} after {START}")
+
+
+def _without_fractions(cells: Cells, text: pl.Series, one_percent: Decimal) -> Cells:
+    """A workbook holds 50% as 0.5, so bare numbers are in doubt if none of a column is above 1."""
+    size = pl.lit(cells.data).abs()
+    unsure = pl.select((size > 0) & (size.max() <= number(one_percent))).to_series()
+    cause = "may be a fraction or a percentage: give it as text, such as '50%"
+    return cells.refusing(unsure & ~text.str.ends_with("%"), text, cause)

@@ -5,19 +5,26 @@ from dataclasses import replace
 
 from compliance.inputs.checks import not_understood
 from compliance.inputs.loaded import Loaded
+from compliance.inputs.tabular.appearance import line_ranges
 from compliance.inputs.tabular.filling import fill_tables
 from compliance.inputs.tabular.formats.detect import is_binary, sheets_of
 from compliance.inputs.tabular.formats.encoding import is_guessed
-from compliance.inputs.tabular.formats.sheet import NearMiss, NotATable, NotUsed, Sheet
+from compliance.inputs.tabular.formats.sheet import Header, NearMiss, NotATable, NotUsed, Sheet
 from compliance.inputs.tabular.headers import header_errors
 from compliance.inputs.tabular.headers.layout import plain_layouts
 from compliance.inputs.tabular.headers.recognise import Recognised, recognise, recognise_as
-from compliance.inputs.tabular.stated import layouts_named, stated_headings, stated_tables
+from compliance.inputs.tabular.stated import (
+    is_named_alone,
+    layouts_named,
+    stated_headings,
+    stated_tables,
+)
 from compliance.market.mrid import UNKNOWN_QSE
-from compliance.model.result import CAVEAT, NOT_UNDERSTOOD, NOT_USED, InputSummary, Remark
+from compliance.model.result import CAVEAT, LEFT_OUT, NOT_UNDERSTOOD, NOT_USED, InputSummary, Remark
 
 __all__ = ["NearMiss", "NotATable", "NotUsed", "read_tabular"]
 
+_HIDDEN = "This sheet is hidden. To have it read, unhide it or name it with --table."
 _GUESSED = Remark(CAVEAT, "It is not UTF-8, so it was read as Windows-1252. Check its names.")
 
 
@@ -35,8 +42,14 @@ def read_tabular(
         if tables or stated_tables(name, loaded.options):
             raise NearMiss(str(reason)) from None
         raise header_errors.expected(name, reason) from None
+    hidden = [
+        each for each in sheets if each.hidden and not is_named_alone(each.name, loaded.options)
+    ]
+    loaded.inputs += [InputSummary(each.name, NOT_USED, "", note=_HIDDEN) for each in hidden]
+    if len(hidden) == len(sheets):
+        raise NearMiss("Every sheet that holds anything is hidden.")
     read, unread = [], {}
-    for sheet in sheets:
+    for sheet in (each for each in sheets if each not in hidden):
         try:
             read.append(_read_sheet(sheet, tables, loaded))
         except NotATable as reason:
@@ -92,10 +105,11 @@ def _list_unread_sheet(name: str, why: NotATable, loaded: Loaded) -> None:
 
 def _read_sheet(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> InputSummary:
     tables = [*tables, *stated_tables(sheet.name, loaded.options)]
-    found = _recognise(sheet, tables, loaded)
+    found, above = _recognise(sheet, tables, loaded)
     filled = fill_tables(sheet.name, found.header, found.matches, loaded)
     kind = ", ".join(match.layout.kind for match in found.matches)
-    remarks = (*sheet.remarks, *filled.remarks)
+    skipped = f"Not read above the header: line{'s' * (len(above) > 1)} {line_ranges(above)}."
+    remarks = (*sheet.remarks, *filled.remarks, *[Remark(LEFT_OUT, skipped)] * bool(above))
     notes = [each.message for each in remarks]
     if not filled.records:
         notes.append(f"This {kind} sheet has no rows.")
@@ -112,13 +126,13 @@ def _read_sheet(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> InputSum
     )
 
 
-def _recognise(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> Recognised:
-    """The first row of a sheet that is a known header."""
+def _recognise(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> tuple[Recognised, list[int]]:
+    """The first row of a sheet that is a known header, and the lines with text above it."""
     qse = loaded.options.qse
     plain = plain_layouts(loaded.book, None if qse == UNKNOWN_QSE else qse)
     headings = stated_headings(loaded.options, plain)
     stated = layouts_named(tables, plain, loaded.book)
-    seen = []
+    seen: list[Header] = []
     for header in sheet.headers:
         if stated:
             found = recognise_as(stated, sheet.name, header, headings)
@@ -132,7 +146,7 @@ def _recognise(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> Recognise
             for said in [] if stated else header_errors.unfilled_parts_of_cop(found.matches, plain):
                 fix = "Add what it lacks, or take those columns out."
                 loaded.note([replace(not_understood(sheet.name, said, fix), line=header.line)])
-            return found
+            return found, sorted({each.line for each in seen if each.line < header.line})
         if found.reports:
             raise header_errors.why_not_read(found.reports)
         if not stated and (output := header_errors.as_our_output(header, loaded.book)):

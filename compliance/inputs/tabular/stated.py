@@ -20,6 +20,13 @@ def stated_tables(sheet: str, options: Options) -> list[str]:
     return [table for table, path in options.tables if _holds(path, sheet)]
 
 
+def is_named_alone(sheet: str, options: Options) -> bool:
+    """Whether `--table` names this very sheet, and not only its workbook or folder."""
+    part = sheet.partition(INSIDE)[2]
+    paths = (str(path) for _, path in options.tables)
+    return any(path.partition(INSIDE)[2] == part and _holds(path, sheet) for path in paths)
+
+
 def _holds(path: AnyPath, sheet: str) -> bool:
     """Whether a path names this file, or a folder, zip or workbook that it is in."""
     outer, _, inner = str(path).partition(INSIDE)

@@ -7,7 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from compliance.inputs.cells import shown
-from compliance.inputs.tabular.formats.sheet import SPACE, Header, column, column_letters
+from compliance.inputs.tabular.formats.sheet import SPACE, Header, column
 from compliance.inputs.tabular.headers.match import Match, folded
 from compliance.model.result import LEFT_OUT, Remark
 from compliance.support.text import listed
@@ -36,7 +36,9 @@ class Unread:
         return frozenset(at for at in self.positions if not self.header.cells[at].strip(SPACE))
 
     def name(self, at: int) -> str:
-        return self.header.cells[at].strip(SPACE) or f"column {column_letters(at)} (no heading)"
+        return (
+            self.header.cells[at].strip(SPACE) or f"column {self.header.letters(at)} (no heading)"
+        )
 
     def remarks(self, frame: pl.DataFrame) -> list[Remark]:
         """`frame` has the `unheaded` columns, which count only if they hold something."""

@@ -256,7 +256,7 @@ def test_a_subtype_may_stand_for_its_service():
 
 
 def test_self_arranged_subtypes_add_up_to_their_service():
-    cells = [("RRSPF", 10), ("RRSUF", 5), ("RRSUF", 5), ("ECRSM", 2)]
+    cells = [("RRSPF", 10), ("RRSUF", 5), ("ECRSM", 2)]
     rows = [["Q", "2024-07-10", 1, *each] for each in cells]
     read = table(["qse", *PRICES[:3], "self_arranged_mw"], *rows)
     columns = ["service", "self_arranged_mw", "rrspf_mw", "rrsuf_mw", "ecrsm_mw"]

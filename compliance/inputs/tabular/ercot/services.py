@@ -27,6 +27,9 @@ def expand_plain(grid: Grid, fill: Fill, info: TableInfo, book: Rulebook) -> pl.
     named = _named_parts(grid, info, declared.get("takes_parts", False))
     if named:
         fill = replace(fill, codes={"service": {c: code.service for c, code in named.items()}})
+    grid = replace(
+        grid, out_of_100=declared.get("out_of_100", ()), shares=declared.get("shares", ())
+    )
     frame = expand(grid, fill, info)
     if named and (text := grid.text("service")) is not None:
         for name in {"subtype", "offer_type"} & info.columns.keys():

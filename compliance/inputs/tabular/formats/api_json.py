@@ -11,13 +11,14 @@ from typing import Any
 
 import polars as pl
 
+from compliance.inputs.cells import shown
 from compliance.inputs.tabular.formats.encoding import decoded
 from compliance.inputs.tabular.formats.sheet import Body, Header, NotATable, Sheet, column, trimmed
 from compliance.model import rows
-from compliance.model.result import CAVEAT, Remark
+from compliance.model.result import CAVEAT, LEFT_OUT, Remark
 from compliance.support import limits
 from compliance.support.errors import InputError
-from compliance.support.text import counted
+from compliance.support.text import counted, listed
 
 MOST_BYTES = 256 * limits.MB  # the whole response is held as Python objects
 _START = re.compile(r'\s*\{\s*"(_meta|_links|report|fields|data)"\s*:')
@@ -37,12 +38,15 @@ def api_sheet(name: str, data: bytes) -> Sheet:
     header = Header(
         1, names, partial(_read, names, records), report_id=_text(report.get("reportEMIL"))
     )
-    pages = _text(meta.get("totalPages"))
-    if pages in (None, "0", "1"):
-        return Sheet(name, [header])
-    page = _text(meta.get("currentPage")) or "1"
-    said = f"It is page {page} of {pages} of the API's response."
-    return Sheet(name, [header], [Remark(CAVEAT, said)])
+    remarks = []
+    if (pages := _text(meta.get("totalPages"))) not in (None, "0", "1"):
+        page = _text(meta.get("currentPage")) or "1"
+        remarks.append(Remark(CAVEAT, f"It is page {page} of {pages} of the API's response."))
+    keys = dict.fromkeys(key for each in records if isinstance(each, dict) for key in each)
+    if unlisted := tuple(_text(key) or "" for key in keys if key not in names):
+        said = f"Not among its fields, and so not read: {shown(listed(unlisted))}."
+        remarks.append(Remark(LEFT_OUT, said, unlisted))
+    return Sheet(name, [header], remarks)
 
 
 def _parsed(name: str, data: bytes) -> dict[str, Any]:

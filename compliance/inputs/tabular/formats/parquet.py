@@ -72,7 +72,8 @@ def _text(values: pl.Series) -> pl.Series:
 
 def _time_text(values: pl.Series) -> pl.Series:
     if isinstance(values.dtype, pl.Datetime) and values.dtype.time_zone:
-        return values.dt.convert_time_zone("UTC").dt.to_string("%Y-%m-%dT%H:%M:%S%.fZ")
+        # It keeps its own zone, in which its owner sees its date.
+        return values.dt.to_string("%Y-%m-%dT%H:%M:%S%.f%:z").str.replace(r"\+00:00$", "Z")
     if values.dtype == pl.Duration:
         minutes = values.dt.total_minutes()
         return (minutes // 60).cast(pl.String) + ":" + (minutes % 60).cast(pl.String).str.zfill(2)

@@ -1,6 +1,6 @@
 """What every format of table has in common: a header, with text below it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from math import isfinite
@@ -12,6 +12,7 @@ from compliance.model.result import Remark
 from compliance.support.numbers import LARGEST, fit, plain
 
 TITLE_ROWS = 30  # how far down a header is looked for
+_SHOWN_DECIMALS = 9
 SPACE = " \t\r\n\xa0\u202f\u200b\ufeff"
 
 
@@ -39,6 +40,16 @@ class Body(NamedTuple):
     commas: bool = True  # whether a cell may hold one
 
 
+class Appearance(NamedTuple):
+    """Where a workbook's sheet shows something other than what its cells hold."""
+
+    hidden_lines: Sequence[int] = ()
+    hidden_columns: Collection[int] = ()  # positions
+    merged: Sequence[tuple[range, range]] = ()  # the lines and positions of each merged cell
+    first_column: int = 0  # how many empty columns stand before position 0
+    is_known: bool = True  # it is not in the .xls format, of which only the values are read
+
+
 @dataclass(frozen=True)
 class Header:
     """A row that may be the header."""
@@ -51,10 +62,15 @@ class Header:
     in_workbook: bool = False
     report_id: str | None = None  # ERCOT's id for the report, if the file states it
     added: int = 0  # how many of the last cells were unfolded from curves, and are not the file's
+    appearance: Appearance = field(default_factory=Appearance)
 
     @property
     def width(self) -> int:
         return len(self.cells) - self.added
+
+    def letters(self, position: int) -> str:
+        """What a spreadsheet program calls a column."""
+        return _letters(position + self.appearance.first_column)
 
 
 @dataclass(frozen=True)
@@ -62,16 +78,17 @@ class Sheet:
     name: str  # as findings show it
     headers: Iterable[Header]
     remarks: Sequence[Remark] = ()
+    hidden: bool = False
 
 
 def column(position: int) -> str:
     return f"#{position}"
 
 
-def column_letters(position: int) -> str:
-    """As a spreadsheet names a column: A for position 0, AA for 26."""
+def _letters(position: int) -> str:
+    """A for 0, and AA for 26."""
     rest, last = divmod(position, 26)
-    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+    return (_letters(rest - 1) if rest > 0 else "") + chr(ord("A") + last)
 
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
@@ -88,6 +105,25 @@ def float_text(values: pl.Series) -> pl.Series:
 
 def _decimal(text: str) -> str:
     value = float(text)
-    return (
-        plain(fit(Decimal(f"{value:.15g}"))) if isfinite(value) and abs(value) < LARGEST else text
-    )
+    if not isfinite(value) or abs(value) >= LARGEST:
+        return text
+    return plain(fit(Decimal(sure_digits(value))))
+
+
+def sure_digits(value: float) -> str:
+    """A float to 15 digits. One that needs more was not typed, so it may hold noise."""
+    typed = f"{value:.15g}"
+    return typed if float(typed) == value else f"{without_noise(value):.15g}"
+
+
+def without_noise(result: float) -> float:
+    """The result of binary arithmetic, such as 10.1 - 10, as the short decimal that it nearly is.
+
+    A subtraction leaves fewer than 15 sure digits. So the result is rounded to the 9 decimals that
+    a spreadsheet shows, but only if three zeros then end it. 1/3 keeps all its digits.
+    """
+    if not isfinite(result):
+        return result
+    places = min(_SHOWN_DECIMALS, 14 - len(str(abs(int(result)))))
+    short = round(result, places - 3)
+    return short + 0.0 if places >= 5 and round(result, places) == short else result

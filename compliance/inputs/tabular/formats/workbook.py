@@ -14,6 +14,7 @@ import polars as pl
 from compliance.inputs.files import INSIDE
 from compliance.inputs.tabular.formats.sheet import (
     TITLE_ROWS,
+    Appearance,
     Body,
     Header,
     NotATable,
@@ -21,6 +22,13 @@ from compliance.inputs.tabular.formats.sheet import (
     column,
     float_text,
     trimmed,
+)
+from compliance.inputs.tabular.formats.workbook_parts import (
+    appearance_of,
+    column_number,
+    percent_styles,
+    sheet_parts,
+    with_numbers_as_shown,
 )
 from compliance.inputs.tabular.values.numbers import NOT_CALCULATED
 from compliance.model import rows
@@ -47,24 +55,32 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, Runtim
 def workbook_sheets(name: str, data: bytes) -> list[Sheet]:
     """The sheets that are not empty. Where there are several, each is named after the file."""
     try:
-        book = fastexcel.read_excel(_prepared(name, data) if data.startswith(b"PK") else data)
-        frames = {title: _cells(book, title) for title in book.sheet_names}
+        prepared, appearances = _prepared(name, data) if data.startswith(b"PK") else (data, {})
+        book = fastexcel.read_excel(prepared)
+        read = {title: _cells(book, title) for title in book.sheet_names}
     except (fastexcel.FastExcelError, *_DAMAGE) as error:
         cause = str(error).strip().partition("\n")[0]
         if not data.startswith(b"PK"):
             raise NotATable("It is not a workbook, or it is damaged or has a password.") from None
         raise InputError(name, None, f"This workbook is damaged: {cause}") from None
-    filled = {title: frame for title, frame in frames.items() if frame.height}
+    filled = {title: (frame, hidden) for title, (frame, hidden) in read.items() if frame.height}
     if not filled:
         raise NotATable("It is empty.")
     return [
-        Sheet(name + INSIDE + title if len(filled) > 1 else name, _headers(frame))
-        for title, frame in filled.items()
+        Sheet(
+            name + INSIDE + title if hidden or len(filled) > 1 else name,
+            _headers(frame, appearances.get(title, Appearance(is_known=False))),
+            hidden=hidden,
+        )
+        for title, (frame, hidden) in filled.items()
     ]
 
 
-def _prepared(name: str, data: bytes) -> bytes:
-    """Check the limits, and turn into text the cells that the library would give as blank."""
+def _prepared(name: str, data: bytes) -> tuple[bytes, dict[str, Appearance]]:
+    """The workbook as the library should see it, and each sheet's appearance by its title.
+
+    This checks the limits, and turns into text the cells that the library would give as blank.
+    """
     book = zipfile.ZipFile(io.BytesIO(data))
     if "xl/workbook.xml" not in book.namelist():
         raise NotATable("It is an Office document, but not an .xlsx workbook.")
@@ -77,7 +93,7 @@ def _prepared(name: str, data: bytes) -> bytes:
         with book.open(part) as member:
             parts[part] = member.read(book.getinfo(part).file_size)
     _check_texts(name, parts)
-    saved = io.BytesIO()
+    saved, percent, appearances = io.BytesIO(), percent_styles(parts), {}
     with zipfile.ZipFile(saved, "w") as copy:
         for part, xml in parts.items():
             if b"sheetData" in xml:
@@ -86,8 +102,11 @@ def _prepared(name: str, data: bytes) -> bytes:
                 xml = _UNCALCULATED.sub(_NOT_CALCULATED, xml)
                 if _TO_BE_CALCULATED.search(parts["xl/workbook.xml"]):
                     xml = _ZERO_RESULT.sub(_NOT_CALCULATED, xml)
+                xml = with_numbers_as_shown(xml, percent)
+                appearances[part] = appearance_of(xml)
             copy.writestr(part, xml)
-    return saved.getvalue()
+    titled = sheet_parts(parts).items()
+    return saved.getvalue(), {title: appearances[at] for title, at in titled if at in appearances}
 
 
 def _check_texts(name: str, parts: dict[str, bytes]) -> None:
@@ -103,19 +122,19 @@ def _check_extent(name: str, xml: bytes) -> None:
     for cell in _FILLED.finditer(xml):
         letters.add(cell[1])
         height = max(height, int(cell[2]))
-    width = 0
-    for letter in max(letters, key=lambda each: (len(each), each), default=b"").upper():
-        width = width * 26 + letter - ord("A") + 1
+    width = column_number(max(letters, key=lambda each: (len(each), each), default=b""))
     if height * width > MOST_CELLS:
         cause = f"A sheet spans {height:,} rows and {width:,} columns, over {MOST_CELLS:,} cells."
         raise InputError(name, None, f"{cause} Clear stray cells, or save it as CSV.")
 
 
-def _cells(book: fastexcel.ExcelReader, title: str) -> pl.DataFrame:
+def _cells(book: fastexcel.ExcelReader, title: str) -> tuple[pl.DataFrame, bool]:
+    """A sheet's rows that are not blank, and whether it is hidden."""
     sheet = partial(book.load_sheet, title, header_row=None, skip_rows=0, schema_sample_rows=None)
-    texts = sheet(dtypes="string").to_polars()
+    loaded = sheet(dtypes="string")
+    texts, hidden = loaded.to_polars(), loaded.visible != "visible"
     if not texts.width:
-        return texts
+        return texts, hidden
     # The library's text has only nine decimals, so a number that it cut is read again.
     numbers = sheet(dtypes="float").to_polars()
     columns = [
@@ -126,13 +145,15 @@ def _cells(book: fastexcel.ExcelReader, title: str) -> pl.DataFrame:
     ]
     frame = trimmed(pl.DataFrame({column(at): text for at, text in enumerate(columns)}))
     frame = frame.with_columns(pl.int_range(1, frame.height + 1).alias(rows.LINE))
-    return frame.filter(pl.any_horizontal(pl.exclude(rows.LINE).is_not_null()))
+    return frame.filter(pl.any_horizontal(pl.exclude(rows.LINE).is_not_null())), hidden
 
 
-def _headers(frame: pl.DataFrame) -> Iterator[Header]:
+def _headers(frame: pl.DataFrame, appearance: Appearance) -> Iterator[Header]:
     for n, (*cells, line) in enumerate(frame.head(TITLE_ROWS + 1).rows()):
         read = partial(_read, frame.slice(n + 1))
-        yield Header(line, [cell or "" for cell in cells], read, in_workbook=True)
+        yield Header(
+            line, [cell or "" for cell in cells], read, in_workbook=True, appearance=appearance
+        )
 
 
 def _read(frame: pl.DataFrame, positions: Sequence[int], needed: int) -> Body:

@@ -1,7 +1,8 @@
 """Dates and times as people, ERCOT and Excel write them. With no offset, a time is Central."""
 
 import re
-from datetime import UTC, date, datetime, timedelta
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -109,10 +110,15 @@ def _check_order(day: int, month: int, order: str | None, slashed: bool) -> None
 
 
 def read_written_date(text: str, order: str | None = None) -> date:
+    """A date may be written as its midnight, or as Central midnight in another zone."""
     day, rest = _split(text, order)
-    if not _MIDNIGHT.fullmatch(rest):
-        raise Unreadable("is not a date alone")
-    return day
+    if _MIDNIGHT.fullmatch(rest):
+        return day
+    with suppress(Unreadable):
+        central = read_written_time(text, order=order).astimezone(CENTRAL)
+        if central.time() == time():
+            return central.date()
+    raise Unreadable("is not a date alone")
 
 
 def read_written_time(

@@ -62,8 +62,8 @@ def read_written_number(text: str, unit: Unit, mark: Mark) -> Decimal:
             "is a formula with no result, because the workbook was never calculated: open it in a "
             "spreadsheet program and save it"
         )
-    if mark.exact_points and _FLOAT.fullmatch(text):
-        return read_number(text, unit)
+    if mark.exact_points and _FLOAT.fullmatch(text.removesuffix("%")):
+        mark = Mark()
     text = text.translate(_EVEN)
     # A share is a plain number, and people write it as a percentage.
     percent = not unit.name and text.endswith("%")
