@@ -21,7 +21,8 @@ def appearance_remarks(header: Header, lines: pl.Series, used: Collection[int]) 
         yield Remark(CAVEAT, said)
     if looks.hidden_lines and len(hidden := lines.filter(lines.is_in(looks.hidden_lines))):
         yield Remark(CAVEAT, f"Hidden or filtered rows were read too: {line_ranges(hidden)}.")
-    if names := tuple(header.cells[at] for at in sorted(used) if at in looks.hidden_columns):
+    unseen = (at for at in sorted(used) if any(at in each for each in looks.hidden_columns))
+    if names := tuple(header.cells[at] for at in unseen):
         yield Remark(CAVEAT, f"Hidden columns were read too: {listed(map(shown, names))}.", names)
     merged = [
         f"{header.letters(across[0])}{down[0]}:{header.letters(across[-1])}{down[-1]}"

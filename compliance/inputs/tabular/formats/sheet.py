@@ -1,6 +1,6 @@
 """What every format of table has in common: a header, with text below it."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from math import isfinite
@@ -44,7 +44,7 @@ class Appearance(NamedTuple):
     """Where a workbook's sheet shows something other than what its cells hold."""
 
     hidden_lines: Sequence[int] = ()
-    hidden_columns: Collection[int] = ()  # positions
+    hidden_columns: Sequence[range] = ()  # positions
     merged: Sequence[tuple[range, range]] = ()  # the lines and positions of each merged cell
     first_column: int = 0  # how many empty columns stand before position 0
     is_known: bool = True  # it is not in the .xls format, of which only the values are read

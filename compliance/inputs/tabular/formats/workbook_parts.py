@@ -13,7 +13,6 @@ from compliance.support.numbers import plain
 
 _PERCENT_FORMATS = {"9", "10"}  # the built-in 0% and 0.00%
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*\]')  # text in a format, which scales nothing
-_LAST_COLUMN = 16_384
 _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)["']""")
 _ROW, _COLUMNS, _MERGED = (
     re.compile(rb"<(?:\w+:)?" + tag + rb"(\s[^<>]*)?>") for tag in (b"row", b"col", b"mergeCell")
@@ -33,7 +32,10 @@ _RANGE = re.compile(rb"([A-Za-z]{1,3})(\d{1,7}):([A-Za-z]{1,3})(\d{1,7})")
 
 def _elements(parts: Mapping[str, bytes], part: str, path: str) -> list[etree._Element]:
     parser = etree.XMLParser(resolve_entities=False, no_network=True, recover=True)
-    root = etree.fromstring(parts[part], parser) if parts.get(part, b"").strip() else None
+    try:
+        root = etree.fromstring(parts.get(part, b""), parser)
+    except etree.XMLSyntaxError:  # it is absent, or the library will report the damage
+        return []
     return [] if root is None else root.findall(path)
 
 
@@ -94,13 +96,13 @@ def column_number(letters: bytes) -> int:
 
 def appearance_of(sheet: bytes) -> Appearance:
     """Positions count from the first column that has a value, as the library's do."""
-    first = min(map(column_number, set(_COLUMN_WITH_VALUE.findall(sheet))), default=1)
-    hidden = {
-        number - first
-        for found in _COLUMNS.findall(sheet)[:_LAST_COLUMN]
-        if _UNSEEN.search(found)
-        for number in _numbers_of_columns(dict(_ATTRIBUTE.findall(found)))
-    }
+    first = _first_column(sheet)
+    unseen = (
+        dict(_ATTRIBUTE.findall(each)) for each in _COLUMNS.findall(sheet) if _UNSEEN.search(each)
+    )
+    hidden = [
+        range(int(e.get(b"min", 1)) - first, int(e.get(b"max", 0)) - first + 1) for e in unseen
+    ]
     merged = [
         (
             range(int(area[2]), int(area[4]) + 1),
@@ -112,14 +114,20 @@ def appearance_of(sheet: bytes) -> Appearance:
     return Appearance(list(_hidden_lines(sheet)), hidden, merged, first - 1)
 
 
-def _numbers_of_columns(said: Mapping[bytes, bytes]) -> range:
-    return range(max(int(said.get(b"min", 1)), 1), min(int(said.get(b"max", 0)), _LAST_COLUMN) + 1)
+def _first_column(sheet: bytes) -> int:
+    letters = set()
+    for cell in _COLUMN_WITH_VALUE.finditer(sheet):
+        if cell[1] == b"A":
+            return 1
+        letters.add(cell[1])
+    return min(map(column_number, letters), default=1)
 
 
 def _hidden_lines(sheet: bytes) -> Iterator[int]:
     """A filter hides rows in the same way. A row need not state its number."""
     line = 0
-    for attributes in _ROW.findall(sheet):
+    may_hide = any(mark in sheet for mark in (b"hidden", b'ht="0', b"ht='0"))
+    for attributes in _ROW.findall(sheet) if may_hide else ():
         number = re.search(rb"""\br=["'](\d{1,7})["']""", attributes)
         line = int(number[1]) if number else line + 1
         if _UNSEEN.search(attributes):
