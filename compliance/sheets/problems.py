@@ -1,4 +1,4 @@
-"""What keeps the rows of a sheet from being written as a bid."""
+"""What keeps the rows or cells of a sheet from being written in a bid."""
 
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ UNSAYABLE = "unsayable"  # no BidSet can say it. It is always a finding, and the
 FORBIDDEN = "forbidden"  # the same, where a rule on plain rows makes the finding
 LACKING = "lacking"  # a BidSet needs more. The bid is checked, and only a build has the finding.
 UNUSABLE = "unusable"  # a cell could not be read, which the reader has reported
+LEFT_OUT = "left out"  # the bid is written without a cell. It is a warning, once for each bid.
 UNWRITTEN = (UNSAYABLE, FORBIDDEN)
 
 
@@ -24,3 +25,10 @@ class Problem(NamedTuple):
         return rows.filter(self.when).select(
             ROW, kind=pl.lit(self.kind), message=message, fix=pl.lit(self.fix)
         )
+
+
+def left_out(column: str, when: pl.Expr, reason: str) -> Problem:
+    """A cell that the XML has no place for, in the rows where `when` holds."""
+    cell = pl.col(column)
+    message = pl.format(f'{column} is "{{}}", which is not written: {reason}.', cell)
+    return Problem(LEFT_OUT, when & cell.is_not_null(), message, f"Leave {column} blank here.")

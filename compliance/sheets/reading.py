@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from compliance.inputs.checks import findings_at
 from compliance.inputs.ews.bids.filling import fill_tables
 from compliance.inputs.ews.reader import read_xml
 from compliance.inputs.files import InputFile
@@ -52,7 +53,9 @@ class ReadBack:
         self._tables = {name: self._placed(frame) for name, frame in loaded.frames().items()}
         found = loaded.findings().rename({"file": rows.FILE, "line": rows.LINE})
         found = self._placed(found).drop(ROW, STAND_IN)
-        self.findings = found.rename({rows.FILE: "file", rows.LINE: "line"})
+        found = found.rename({rows.FILE: "file", rows.LINE: "line"})
+        warnings = (_cells_left_out(each) for each in written if each.left_out.height)
+        self.findings = pl.concat([found, *warnings])
 
     def _placed(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame with the sheet's places and names, and the `ROW` behind each of its rows."""
@@ -109,6 +112,17 @@ class ReadBack:
         frame = frame.with_columns(pl.when(~pl.col(PLAIN)).then(rows.BID))
         frame = _with_reading(info, frame, read.filter(~pl.col(STAND_IN)), form.kept)
         return frame.drop(ROW, PLAIN, _INVALID)
+
+
+def _cells_left_out(written: Written) -> pl.DataFrame:
+    return findings_at(
+        written.left_out,
+        "sheet-unwritable",
+        severity=pl.lit("warning"),
+        subject=pl.struct("qse").struct.json_encode(),
+        message=pl.col("message"),
+        fix=pl.col("fix"),
+    )
 
 
 def _with_reading(

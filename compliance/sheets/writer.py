@@ -13,7 +13,7 @@ from compliance.market.mrid import KEYS
 from compliance.model import rows
 from compliance.sheets.forms.form import TABLE, TYPE, Form, Occasion
 from compliance.sheets.markup import BID, STAND_IN, Markup, unprintable
-from compliance.sheets.problems import LACKING, ROW, UNUSABLE, UNWRITTEN, Problem
+from compliance.sheets.problems import LACKING, LEFT_OUT, ROW, UNUSABLE, UNWRITTEN, Problem
 from compliance.support.text import fold
 
 PLACE_IN_TABLE = "_place_in_table"
@@ -81,7 +81,9 @@ class Written:
         # A cell that cannot be read is not also said to be blank.
         unusable = (pl.col("kind") == UNUSABLE).any().over(ROW)
         problems = problems.filter(~(unusable & (pl.col("kind") == LACKING)))
-        self.problems = self._beside_rows(problems.unique(maintain_order=True))
+        problems = self._beside_rows(problems.unique(maintain_order=True))
+        self.problems = problems.filter(pl.col("kind") != LEFT_OUT)
+        self.left_out = problems.filter(kind=LEFT_OUT).unique([BID, "message"], keep="first")
         unwritten = self.problems.filter(pl.col("kind").is_in(UNWRITTEN))[BID]
         self._lines = lines.filter(~pl.col(BID).is_in(unwritten.implode()))
 

@@ -85,3 +85,15 @@ def test_a_resource_that_is_named_like_an_element_keeps_its_name():
     said = {each.rule: each.message for each in compliance.check(files).findings}
     assert "OnLineReserves" in said["resource-qse"]
     assert said["ews-schema"] == "The hour's offer has more than 5 blocks."
+
+
+def test_a_cell_that_no_element_holds_is_a_warning_once_for_its_bid():
+    points = sheet(
+        f"{POINTS},bid_id", "18,B,storage-curve,1,-9,1,K1", "18,B,storage-curve,2,9,2,K1"
+    )
+    built = compliance.build({"a.csv": points})
+    (found,) = built.result.findings
+    assert (found.rule, found.severity, found.line) == ("sheet-unwritable", "warning", 2)
+    assert found.message.startswith('bid_id is "K1", which is not written')
+    assert built.files
+    assert built.result.table("verdicts").collect()["errors"].to_list() == [None]

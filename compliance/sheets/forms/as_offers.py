@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from compliance.model import rows
 from compliance.sheets.forms.form import (
     CURVE,
     DEFAULT_ID,
@@ -16,7 +17,7 @@ from compliance.sheets.forms.form import (
     with_curves,
 )
 from compliance.sheets.markup import BID, PERIOD, Parent, Value, code, number, text
-from compliance.sheets.problems import FORBIDDEN, LACKING, UNSAYABLE, Problem
+from compliance.sheets.problems import FORBIDDEN, LACKING, UNSAYABLE, Problem, left_out
 
 _AS_TYPES = {"online": "REGUP-RRS-ONNS", "reg-down": "Reg-Down", "offline": "Off-Non-Spin"}
 _SUBTYPES = {
@@ -94,6 +95,7 @@ def _problems(occasion: Occasion) -> list[Problem]:
             pl.format("subtype is {}, which {} does not have.", _subtype, _service),
             "Leave subtype blank, or correct the service. PFR, FFR and UFR are kinds of RRS.",
         ),
+        left_out("subtype", _EITHER, "an offer has one price for ECRS, and one for Non-Spin"),
         Problem(
             FORBIDDEN,
             ~priced,
@@ -159,6 +161,12 @@ def curve_data() -> Parent:
     return Parent("CurveData", point, by=["position"], called="point")
 
 
+_AS_ONLY_TYPE = _service.replace({"RRS": "RRSPF", "ECRS": "ECRSS"})
+_MRID = pl.format(
+    "{}.{}.AOO.{}.{}", "qse", pl.col(rows.DAY).dt.to_string("%Y%m%d"), _AS_ONLY_TYPE, "_id"
+)
+_OTHER_MRID = left_out("mrid", pl.col("mrid") != _MRID, "ERCOT makes it of service and bid_id")
+
 AS_ONLY_OFFERS = Form(
     tables=["as_only_offers"],
     type=pl.lit("ASOnlyOffer"),
@@ -170,12 +178,7 @@ AS_ONLY_OFFERS = Form(
             "ASOnlyOffer",
             [
                 *PERIOD,
-                Value(
-                    "asType",
-                    _service.replace({"RRS": "RRSPF", "ECRS": "ECRSS"}),
-                    column="service",
-                    stand_in="Reg-Up",
-                ),
+                Value("asType", _AS_ONLY_TYPE, column="service", stand_in="Reg-Up"),
                 bid_id("bidID"),
                 Parent(
                     "ASOnlyPriceCurve", [*PERIOD, curve_data()], by=["hour"], called="hour's offer"
@@ -184,5 +187,6 @@ AS_ONLY_OFFERS = Form(
             called="bid",
         )
     ],
+    problems=lambda occasion: [_OTHER_MRID],
     kept=["service"],
 )

@@ -23,7 +23,7 @@ from compliance.sheets.forms.form import (
     with_stand_in_rows,
 )
 from compliance.sheets.markup import BID, PERIOD, STAND_IN, Parent, Value, code, number, text
-from compliance.sheets.problems import LACKING, ROW, UNSAYABLE, Problem
+from compliance.sheets.problems import LACKING, LEFT_OUT, ROW, UNSAYABLE, Problem, left_out
 
 _TYPES = {
     "resource-offer": "ThreePartOffer",
@@ -127,6 +127,18 @@ _THREE_PART_OFFER = _bid(
 )
 _INC_DEC = pl.col(TYPE) == "IncDecOffer"
 _PROBLEMS = [
+    left_out("bid_id", ~_HAS_ID, "only an energy-bid or an energy-only-offer has one"),
+    left_out(
+        "style",
+        ~_HAS_ID & ~_INC_DEC & (pl.col("style") != "curve"),
+        "only an energy-bid or an energy-only-offer can be a block",
+    ),
+    Problem(
+        LEFT_OUT,
+        _IS_POINT & (_kind.drop_nulls().n_unique().over(BID) > 1),
+        pl.format("kind is {} here, and differs in other rows of the same bid.", _kind),
+        "Write storage-curve in every row of a battery, and resource-offer for a generator.",
+    ),
     Problem(
         LACKING,
         pl.col(STAND_IN) & ~pl.col("_storage") & ~_INC_DEC,

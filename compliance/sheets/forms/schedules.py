@@ -14,7 +14,7 @@ from compliance.sheets.forms.form import (
     with_curves,
 )
 from compliance.sheets.markup import FROM, PERIOD, TO, Parent, Value, number, text, time_text
-from compliance.sheets.problems import FORBIDDEN, UNSAYABLE, Problem
+from compliance.sheets.problems import FORBIDDEN, UNSAYABLE, Problem, left_out
 
 _MW = number("value1", "mw", required=True)
 _HOUR_START, _HOUR_END = pl.col(FROM), pl.col(TO)
@@ -42,6 +42,7 @@ def _trade(tag: str, schedule: str, *product: Value) -> Parent:
 
 
 _TRADE_PROBLEMS = [
+    left_out("service", pl.col(TYPE) != "ASTrade", "only an ASTrade has one"),
     Problem(
         FORBIDDEN,
         (pl.col(TYPE) == "CapacityTrade") & (_product != "capacity"),
