@@ -44,8 +44,6 @@ _FOLDS = {
     "max": _TERM.max(),
     "count": _TERM.count().cast(NUMBER),
     "count_distinct": _TERM.drop_nulls().n_unique().cast(NUMBER),
-    "any": _TERM.any(),
-    "all": _TERM.all(),
 }
 _OF_NO_ROWS = {"sum": 0, "count": 0, "count_distinct": 0, "any": False, "all": True, "words": ""}
 _PAIRS_AT_ONCE = 1_000_000
@@ -211,6 +209,9 @@ def _folded(
     name: str, expr: s.Aggregate, terms: pl.Series, owner: pl.Series, slots: pl.Series
 ) -> pl.Series:
     """Each record's result, from the terms that are not null."""
+    if name in ("any", "all"):  # one true term settles the first, and one false the second
+        settled = present(places(owner.filter(terms if name == "any" else ~terms), slots))
+        return settled if name == "any" else ~settled
     fold = _words(expr.value.type.options) if name == "words" else _FOLDS[name]
     groups = pl.LazyFrame({"owner": owner, "term": terms}).group_by("owner").agg(result=fold)
     folded = groups.collect(engine="streaming" if is_long(owner) else "in-memory")

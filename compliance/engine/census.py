@@ -12,7 +12,7 @@ from compliance.language import syntax as s
 from compliance.language.types import Type
 from compliance.model import census
 from compliance.model.rows import Days, on_days
-from compliance.support.columns import spread
+from compliance.support.columns import distinct, either, filled, frame_from, spread
 
 if TYPE_CHECKING:
     from compliance.engine.engine import Engine
@@ -34,24 +34,21 @@ class Census:
 
     def judged(self, scope: Scope, met: pl.Series) -> None:
         if self.by_subject:
-            outcome = pl.when("met").then(pl.lit(census.PASSED)).otherwise(pl.lit(census.FOUND))
-            self._count(self.rule.clauses, scope, outcome, met=met)
+            self._count(self.rule.clauses, scope, census.FOUND, met=met)
 
     def skipped(self, scope: Scope | None) -> None:
         """Without `scope`, the records that wait are those last seen."""
         if not self.by_subject:
             return
         if scope := scope or self._held:
-            self._count(self.rule.clauses, scope, pl.lit(census.SKIPPED))
+            self._count(self.rule.clauses, scope, census.SKIPPED)
         else:  # its first table could not be worked out, so they may be anyone's
             row = {"rule": self.rule.id, "outcome": census.SKIPPED, "subject": "{}", "records": 1}
             self._parts.append(pl.DataFrame([row], schema=census.SCHEMA))
 
     def finish(self) -> list[pl.DataFrame]:
         for each in [*self._finder.found, *self._behind(self.rule.clauses[0])]:
-            self._count(
-                each.clauses, each.scope, pl.lit(census.LACKING), census.encoded(each.needs)
-            )
+            self._count(each.clauses, each.scope, census.LACKING, census.encoded(each.needs))
         return self._parts
 
     def _behind(self, first: s.Clause) -> Iterator[Lacking]:
@@ -86,30 +83,42 @@ class Census:
         self,
         clauses: Sequence[s.Clause],
         scope: Scope,
-        outcome: pl.Expr,
+        outcome: str,
         needs: str | None = None,
         met: pl.Series | None = None,
     ) -> None:
+        """The records for which `met` is true passed. The others have this `outcome`."""
         if not scope.size:
             return
-        subjects = Subjects(self.engine.book, clauses, scope)
-        names = [key for key, (kind, _) in subjects.keys.items() if _can_name(kind)]
-        names = names if self.by_subject else []
         columns = {"trade_date": scope[DAY].data} | ({} if met is None else {"met": met})
-        columns |= {f"#{key}": subjects.shown(key) for key in names}
-        records = pl.DataFrame({name: spread(data, scope.size) for name, data in columns.items()})
+        names = []
+        if self.by_subject:
+            subjects = Subjects(self.engine.book, clauses, scope)
+            names = [key for key, (kind, _) in subjects.keys.items() if _can_name(kind)]
+            columns |= {f"#{key}": subjects.shown(key) for key in names}
+        records = frame_from({name: spread(data, scope.size) for name, data in columns.items()})
         if self.days and not set(scope.days) <= set(self.days):
             records = records.filter(on_days(pl.col("trade_date"), self.days))
-        counts = records.group_by(pl.all(), maintain_order=True).len("records")
-        subject = as_json({key: counts[f"#{key}"] for key in names})
-        counts = counts.with_columns(
-            rule=pl.lit(self.rule.id),
-            outcome=outcome,
-            needs=pl.lit(needs, pl.String),
-            subject=spread(subject, counts.height),
-            records=pl.col("records").cast(pl.Int64),
-        )
-        self._parts.append(counts.select(*census.SCHEMA))
+        counts = _each_once(records)
+        outcomes = pl.Series([outcome])
+        if met is not None:
+            outcomes = either(filled(counts["met"], False), pl.Series([census.PASSED]), outcomes)
+        part = {
+            "rule": pl.Series([self.rule.id]),
+            "outcome": outcomes,
+            "needs": pl.Series([needs], dtype=pl.String),
+            "trade_date": counts["trade_date"],
+            "subject": as_json({key: counts[f"#{key}"] for key in names}),
+            "records": counts["records"].cast(pl.Int64),
+        }
+        self._parts.append(frame_from({n: spread(part[n], counts.height) for n in census.SCHEMA}))
+
+
+def _each_once(records: pl.DataFrame) -> pl.DataFrame:
+    """Each distinct row, with its number of `records`. A batch for one day mostly has just one."""
+    if records.width == 1 and len(distinct(records.to_series())) == 1:
+        return records.head(1).hstack([pl.Series("records", [records.height])])
+    return records.group_by(pl.all(), maintain_order=True).len("records")
 
 
 def _can_name(kind: Type) -> bool:

@@ -14,13 +14,12 @@ from compliance.engine.census import Census
 from compliance.engine.clauses import run_clause
 from compliance.engine.derive import branch_rows, combine
 from compliance.engine.expressions import Evaluator, Observer
-from compliance.engine.fixed_rows import frame_of_rows
+from compliance.engine.fixed_rows import fixed_table
 from compliance.engine.relation import Relation
 from compliance.engine.scope import DAY, NEEDED, Scope
 from compliance.engine.values import apply, derived
 from compliance.engine.verdicts import Judgement, judge_records, summary_of
 from compliance.language import syntax as s
-from compliance.language.check_constants import EXAMPLE_DAY
 from compliance.language.rulebook import Rulebook
 from compliance.model.findings import frame_of
 from compliance.model.rows import Days, on_days
@@ -125,7 +124,8 @@ class Engine:
         if counts_only:
             return self._judge(rule, days, None)
         census = Census(self, rule, days, by_subject)
-        return replace(self._judge(rule, days, census), census=census.finish())
+        judged = self._judge(rule, days, census)
+        return Judgement(judged.summary, judged.findings, census.finish())
 
     def _judge(self, rule: s.Rule, days: Days | None, census: Census | None) -> Judgement:
         scope = self.records(rule, rule.clauses, census.watch if census else None)
@@ -220,7 +220,7 @@ class Engine:
         if isinstance(statement, s.Table):
             if not statement.rows:
                 return MissingTables(frozenset([name]), blocking=False)
-            return Relation(info, frame_of_rows(self.book, info, statement.rows, EXAMPLE_DAY))
+            return fixed_table(self.book, info, statement.rows)
         scopes = [self.records(statement, branch.clauses) for branch in statement.branches]
         missing = [each for each in scopes if isinstance(each, MissingTables)]
         if blocked := [each for each in missing if each.blocking]:

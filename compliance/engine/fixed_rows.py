@@ -5,11 +5,21 @@ from datetime import date
 
 import polars as pl
 
+from compliance.engine.relation import Relation
 from compliance.language import syntax as s
+from compliance.language.check_constants import EXAMPLE_DAY
 from compliance.language.constants import read_constant
 from compliance.language.rulebook import Rulebook, TableInfo
 from compliance.model import rows
 from compliance.support.columns import column_of
+
+
+def fixed_table(book: Rulebook, info: TableInfo, written: list[s.Row]) -> Relation:
+    """A table's own rows. They and their indexes serve every run that gives its cells one value."""
+    cells = [(cell.value, book.constant(cell.value)) for row in written for cell in row.cells]
+    return book.kept(
+        info, lambda: Relation(info, frame_of_rows(book, info, written, EXAMPLE_DAY)), cells
+    )
 
 
 def frame_of_rows(

@@ -16,12 +16,15 @@ from compliance.language.rulebook import TableInfo
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import causes, rows
 from compliance.support.columns import (
+    blanks,
     coalesce,
     column_of,
     distinct,
     filled,
+    frame_from,
     is_long,
     only,
+    positions,
     present,
     spread,
 )
@@ -35,6 +38,7 @@ class Relation:
     def __init__(self, info: TableInfo, frame: pl.DataFrame) -> None:
         self.info = info
         self.frame = info.complete(frame)
+        self._columns = self.frame.to_dict()
         self._built: dict[Hashable, Any] = {}
 
     def kept(self, key: Hashable, build: Callable[[], T]) -> T:
@@ -45,7 +49,7 @@ class Relation:
 
     def column(self, name: str) -> pl.Series:
         """A column whose blank cells have its declared default."""
-        column = self.frame[name]
+        column = self._columns[name]
         if not column.has_nulls() or not (default := self.info.default_of(name)):
             return column
 
@@ -59,7 +63,7 @@ class Relation:
 
     def hidden(self, name: str, row: Value) -> pl.Series | None:
         """A raw column at the given rows, if the frame has it."""
-        if name not in self.frame:
+        if name not in self._columns:
             return None
         column = self.column(name)
         whole = len(row.data) == len(column) and row.data is self.every.data
@@ -67,7 +71,7 @@ class Relation:
 
     @cached_property
     def every(self) -> Value:
-        return Value(pl.int_range(self.frame.height, dtype=pl.UInt32, eager=True), relation=self)
+        return Value(positions(self.frame.height), relation=self)
 
     @cached_property
     def has_notes(self) -> bool:
@@ -135,7 +139,7 @@ class Relation:
         return Value(found[row.data])
 
     def has_unusable(self, name: str) -> bool:
-        return rows.bad(name) in self.frame and bool(self.frame[rows.bad(name)].count())
+        return rows.bad(name) in self._columns and bool(self._columns[rows.bad(name)].count())
 
     def _scaled_cells(self, name: str, row: Value) -> Scaled | None:
         """Numbers that are wanted more than once are scaled before they are repeated."""
@@ -155,20 +159,20 @@ class Relation:
     def find(self, keys: Sequence[Value], size: int, nearest: str | None) -> Value:
         """The row for each key. Where a key column is optional, the most specific row wins."""
         table, names = self._keyed, self.info.key
-        wanted = pl.DataFrame(
-            [
-                spread(key.data, size).cast(table.frame.schema[name]).alias(name)
+        wanted = frame_from(
+            {
+                name: spread(key.data, size).cast(table._columns[name].dtype)
                 for name, key in zip(names, keys, strict=True)
-            ]
+            }
         )
-        at = pl.Series([None], dtype=pl.UInt32).new_from_index(0, size)
+        at = blanks(pl.UInt32, size)
         for given, part in table._patterns if table.frame.height else ():
             if given and not (nearest and names[-1] in given):
                 owner, row_at = table._index_of(given, part).pairs([wanted[n] for n in given])
-                found = at.clear(size).scatter(owner, part[_AT][row_at]) if len(owner) else at
+                found = blanks(pl.UInt32, size).scatter(owner, part[_AT][row_at])
             else:
                 found = _join(wanted, part, given, nearest)
-            at = found if at.null_count() == size else at.fill_null(found)
+            at = found if at.null_count() == size else coalesce(at, found)
         if unusable := [key.bad for key in keys if key.bad is not None]:
             at = apply(lambda at, *bad: pl.when(~pl.any_horizontal(bad)).then(at), at, *unusable)
 

@@ -15,6 +15,7 @@ from compliance.engine import notes
 from compliance.engine.notes import Notes
 from compliance.engine.scaled import Scaled, scaled
 from compliance.support.columns import (
+    blanks,
     coalesce,
     column_of,
     either,
@@ -202,7 +203,7 @@ def choose(condition: Value, yes: Value, no: Value) -> Value:
     def cause(value: Value) -> pl.Series:
         return value.why() if value.held.has_nulls() else _MISSING()
 
-    data = by_row(yes.data, no.data, lambda: yes.data.clear(1))
+    data = by_row(yes.data, no.data, lambda: blanks(yes.data.dtype))
     noted = notes.merged(condition.notes, notes.chosen(holds, yes.notes, no.notes))
     if not data.has_nulls():
         return Value(data, notes=noted)

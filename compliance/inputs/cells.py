@@ -67,7 +67,7 @@ def typed(frame: pl.DataFrame, info: TableInfo) -> pl.DataFrame:
             columns |= {each.name: each for each in read_cells(columns[name], kind).columns(name)}
         elif held.is_integer():
             columns[name] = columns[name].cast(kind.dtype)
-    return frame_from(columns) if columns else frame
+    return frame_from(columns)
 
 
 def read_cells(text: pl.Series, kind: Type) -> Cells:

@@ -1,11 +1,11 @@
 """A checked rulebook: what the engine, the readers and the tools work from."""
 
 import hashlib
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import polars as pl
 
@@ -14,7 +14,9 @@ from compliance.language.diagnostics import Source
 from compliance.language.namespaces import BUILTIN, USER, written
 from compliance.language.types import Type
 from compliance.model import rows
-from compliance.support.columns import trade_dates
+from compliance.support.columns import blanks, frame_from, trade_dates
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class TableInfo:
         held = set(frame.columns)
         lacking = {name: dtype for name, dtype in self.dtypes.items() if name not in held}
         if not held:
-            return pl.DataFrame(schema=lacking)
+            return frame_from({name: blanks(dtype, 0) for name, dtype in lacking.items()})
         if lacking:
             frame = frame.with_columns(pl.lit(None, t).alias(name) for name, t in lacking.items())
         if rows.DAY not in lacking:
@@ -136,6 +138,20 @@ class Rulebook:
     turned_off: dict[str, str] = field(default_factory=dict)  # by rule, the reason
     _reach: dict[s.Statement, list[Reads]] = field(default_factory=dict, repr=False)
     _reads: dict[s.Node, Reads] = field(default_factory=dict, repr=False)
+    _kept: dict[Hashable, tuple[object, Any]] = field(default_factory=dict, repr=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_kept": {}}
+
+    def kept(self, key: Hashable, build: Callable[[], T], given: object = None) -> T:
+        """Something made from the rules alone, which is built again only when `given` changes.
+
+        Runs with other settings share it, so `given` must hold each setting that it rests on.
+        """
+        entry = self._kept.get(key)
+        if entry is None or entry[0] != given:
+            entry = self._kept[key] = given, build()
+        return cast(T, entry[1])
 
     @property
     def sha256(self) -> str:

@@ -42,11 +42,13 @@ def are_few(*columns: pl.Series) -> bool:
 
 
 def blanks(dtype: pl.DataType | type[pl.DataType], size: int = 1) -> pl.Series:
-    return spread(_NULL.cast(dtype), size)
+    return _NULL.cast(dtype).new_from_index(0, size)
 
 
 def frame_from(columns: Mapping[str, pl.Series]) -> pl.DataFrame:
-    """`pl.DataFrame`, for one or more columns of the same length."""
+    """`pl.DataFrame`, for columns of the same length."""
+    if not columns:
+        return pl.DataFrame()
     first, *others = (column.alias(name) for name, column in columns.items())
     return first.to_frame().hstack(others)
 
@@ -120,7 +122,9 @@ def true_at(mask: pl.Series) -> pl.Series:
 
 def distinct(column: pl.Series) -> pl.Series:
     """`unique`, in any order."""
-    if len(column) and not column.has_nulls():
+    if len(column) < 2:
+        return column
+    if not column.has_nulls():
         first, others = column[:1], column[-1:] if column.flags["SORTED_ASC"] else column
         if (others == first).all():
             return first

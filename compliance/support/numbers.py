@@ -1,6 +1,7 @@
 """Exact decimals. Every number has one scale, because Polars rounds a product to it."""
 
 from decimal import Context, Decimal
+from functools import lru_cache
 
 import polars as pl
 
@@ -16,6 +17,7 @@ def fit(value: Decimal) -> Decimal:
     return EXACT.quantize(value, Decimal(1).scaleb(-PLACES))
 
 
+@lru_cache(maxsize=256)
 def number(value: Decimal | int) -> pl.Expr:
     return pl.lit(format(fit(Decimal(value)), "f")).cast(NUMBER)  # a Decimal would import NumPy
 

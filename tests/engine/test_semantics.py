@@ -125,3 +125,23 @@ def test_a_formula_can_say_why_it_has_no_value(judge, value):
     (finding,) = judge(f"let read = {value} require read <= limit", rows)
     assert (finding["line"], finding["outcome"]) == (3, "undecided")
     assert finding["message"] == "Cannot decide: meter B is off scale."
+
+
+def test_a_rule_files_own_rows_follow_each_runs_settings(write, table):
+    rules = """
+param most 5 MW
+table caps key name: text  mw: MW
+  row name "all", mw most
+table bids key n: number  mw: MW
+rule r
+  for b in bids
+  require b.mw <= caps["all"].mw
+  else error "Too much."
+"""
+    options = {"rules": [write("own.rules", rules)], "builtin_rules": False}
+    bids = table("bids", "n,mw", (1, 4))
+    codes = [
+        compliance.check(bids, compliance.Options(**options, settings=settings)).exit_code
+        for settings in ({}, {"most": "3"}, {})
+    ]
+    assert codes == [0, 1, 0]

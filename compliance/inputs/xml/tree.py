@@ -103,7 +103,7 @@ class Tree:
             if len(self._in_doubt) and (spoilt := at.is_in(self._in_doubt.implode())).any():
                 reason = pl.when(spoilt).then(pl.lit(INVALID)).alias(rows.bad(column))
                 added.append(pl.select(reason).to_series())
-        return parents.with_columns(added)
+        return frame_from(parents.to_dict() | {each.name: each for each in added})
 
 
 def _names(tags: pl.Series) -> tuple[list[str], pl.Series]:
