@@ -19,6 +19,10 @@ SHEET_WEIGHT = 4  # each byte of a sheet of AS offers also becomes three of XML
 
 
 def waits_for_replay(book: Rulebook, statement: s.Statement) -> bool:
+    return book.kept((waits_for_replay, statement), lambda: _waits(book, statement))
+
+
+def _waits(book: Rulebook, statement: s.Statement) -> bool:
     return statement.name.text in replayed.FILLED or any(
         each.standing
         or (each.tables | each.asked).intersection(replayed.FILLED)
