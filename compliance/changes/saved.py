@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from compliance.inputs.tabular.formats.encoding import decoded
-from compliance.model.findings import SCHEMA, Findings
+from compliance.model.findings import PUBLIC, SCHEMA, Findings
 from compliance.model.result import JSON_NAME, JSON_VERSION
 from compliance.support import limits
 from compliance.support.errors import InputError
@@ -25,7 +25,7 @@ _FINDING = (
     | dict.fromkeys(("file", "trade_date", "bid", "waiver"), str | _NOTHING)
     | {"line": int | _NOTHING, "records": int, "hours": list, "subject": dict, "values": dict}
 )
-_COLUMNS = {**SCHEMA, "id": pl.String()}
+_COLUMNS = {**PUBLIC, "id": pl.String()}
 _as_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
@@ -137,7 +137,9 @@ def _frame(findings: list[_Row]) -> pl.DataFrame:
     cells = {name: [row.cells[at] for row in findings] for at, name in enumerate(schema)}
     cells["hours"] = [",".join(hours) for hours in cells["hours"]]  # lists are slow to take in
     frame = pl.DataFrame(cells, schema=schema).with_columns(
-        pl.col("trade_date").str.to_date("%Y-%m-%d"), pl.col("hours").str.extract_all("[^,]+")
+        pl.col("trade_date").str.to_date("%Y-%m-%d"),
+        pl.col("hours").str.extract_all("[^,]+"),
+        *(pl.lit(None, kind).alias(name) for name, kind in SCHEMA.items() if name not in PUBLIC),
     )
     for column, known in (
         ("outcome", ["fail", "undecided", "waived"]),

@@ -11,6 +11,7 @@ from compliance.engine.census import Census
 from compliance.engine.display import show
 from compliance.engine.explain_steps import is_neighbour
 from compliance.engine.expressions import Evaluator
+from compliance.engine.released import of_merged_records, released_forms
 from compliance.engine.scope import CERTAIN, DAY, Scope
 from compliance.engine.subjects import Subjects, as_json
 from compliance.engine.values import Value, apply, derived
@@ -111,13 +112,14 @@ class _Writer:
             "file": self.first(rows.FILE, pl.String()),
             "line": self.line(),
             "trade_date": scope[DAY].data,
-            "hour": self.hour(),
+            "hour": (hour := self.hour()),
             "subject": as_json({key: self.subjects.shown(key) for key in self.subjects.keys}),
             "message": self.evaluator.text(rule.message, scope),
             "values": as_json({text: self.shown(term) for text, term in self.terms.items()}),
             "citation": self.citation(),
             "fix": self.evaluator.text(rule.fix, scope) if rule.fix else pl.Series([""]),
             "bid": self.subjects.shared(rows.BID),
+            findings.RELEASED: released_forms(rule, scope, self.evaluator, hour),
         }
         frame = pl.DataFrame({name: spread(data, scope.size) for name, data in columns.items()})
         unknown = pl.col("met").is_null()
@@ -130,14 +132,15 @@ class _Writer:
             .otherwise("message"),
             fix=pl.when(unknown).then(_UNDECIDED_FIX).otherwise(_FIX_WITH_ASSUMPTIONS),
             waiver=pl.lit(None, pl.String),
+            rule_message="message",
         )
         # One element can cover many hours. Where all else is equal, they share a finding.
-        same = [name for name in findings.SCHEMA if name not in ("hours", "records")]
+        same = [name for name in findings.PUBLIC if name not in ("hours", "records")]
         frame = frame.sort("hour", maintain_order=True)
         frame = frame.with_columns(hours=calendar.hour_ending(pl.col("hour")))
         hours = pl.col("hours").drop_nulls().unique(maintain_order=True)
         merged = frame.group_by(same, maintain_order=True).agg(
-            hours, records=pl.len().cast(pl.Int64)
+            hours, *of_merged_records(), records=pl.len().cast(pl.Int64)
         )
         return merged.select(*findings.SCHEMA)
 

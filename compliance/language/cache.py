@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from compliance.language.diagnostics import Source
+from compliance.language.released import released_text
 from compliance.language.rulebook import Rulebook
 from compliance.support.bundled import PACKAGE, code_digest
 from compliance.support.errors import ComplianceError
@@ -69,7 +70,7 @@ def _users_cache(chosen: str | None) -> Path:
 
 
 def _key(sources: Sequence[Source]) -> str:
-    digest = hashlib.sha256(_language_digest().encode())
+    digest = hashlib.sha256((_language_digest() + released_text()).encode())
     for source in sources:
         digest.update(
             ascii(source._replace(text=str(len(source.text)))).encode() + source.text.encode()

@@ -16,6 +16,7 @@ from compliance.language.diagnostics import Diagnostic, Mistake, Reported, Sourc
 from compliance.language.functions import NEWER_THAN_FORMULAS, SPECIAL
 from compliance.language.namespaces import BUILTIN, Namespaces, namespace_of, written
 from compliance.language.parser import Parsed, parse
+from compliance.language.released import released_forms
 from compliance.language.rulebook import Column, Rulebook, TableInfo
 from compliance.model import rows
 from compliance.support import limits
@@ -50,6 +51,7 @@ class _Checker:
         self.book, self.base = Rulebook(list(files), statements), base
         if base:
             self.book.tables, self.book._reads = dict(base.tables), dict(base._reads)
+            self.book.released = base.released
         self.diagnostics = [found for file in files.values() for found in file.diagnostics]
         self.broken = {name for file in files.values() for name in file.broken}
         self.declared: dict[str, s.Table | s.Define] = {}
@@ -249,6 +251,11 @@ class _Checker:
         for part in (*rule.message.parts, *(rule.fix.parts if rule.fix else [])):
             with self.noting():
                 self.exprs.value(part, names)
+        if rule.span.source.builtin and (forms := released_forms(written(rule.id))):
+            self.book.released[written(rule.id)] = forms
+            for part in (part for form in forms for part in form.expressions):
+                with self.noting():
+                    self.exprs.value(part, names)
 
 
 def _amends(statement: s.Statement) -> bool:

@@ -12,6 +12,7 @@ import polars as pl
 from compliance.language import syntax as s
 from compliance.language.diagnostics import Source
 from compliance.language.namespaces import BUILTIN, USER, written
+from compliance.language.released import ReleasedForm
 from compliance.language.types import Type
 from compliance.model import rows
 from compliance.support.columns import blanks, frame_from, trade_dates
@@ -136,6 +137,7 @@ class Rulebook:
     rules: dict[str, s.Rule] = field(default_factory=dict)
     settings: dict[str, s.Scalar] = field(default_factory=dict)  # from --set or an example
     turned_off: dict[str, str] = field(default_factory=dict)  # by rule, the reason
+    released: dict[str, list[ReleasedForm]] = field(default_factory=dict)  # by built-in rule
     _reach: dict[s.Statement, list[Reads]] = field(default_factory=dict, repr=False)
     _reads: dict[s.Node, Reads] = field(default_factory=dict, repr=False)
     _kept: dict[Hashable, tuple[object, Any]] = field(default_factory=dict, repr=False)

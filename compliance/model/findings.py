@@ -33,7 +33,7 @@ class Finding:
 
 
 _OBJECTS = ("subject", "values")  # held as JSON text
-SCHEMA: dict[str, pl.DataType] = {
+PUBLIC: dict[str, pl.DataType] = {
     each.name: pl.String() for each in fields(Finding) if each.name != "id"
 } | {
     "line": pl.Int64(),
@@ -41,6 +41,10 @@ SCHEMA: dict[str, pl.DataType] = {
     "trade_date": pl.Date(),
     "hours": pl.List(pl.String),
 }
+# Two more columns let stored waivers recognise a finding. No output shows them.
+RULE_MESSAGE = "rule_message"  # the message as its rule words a failure, before any later stage
+RELEASED = "released"  # JSON: the `hour`, `message` and `values` that earlier releases gave it
+SCHEMA = PUBLIC | dict.fromkeys([RULE_MESSAGE, RELEASED], pl.String())
 _SUBJECT_KEYS = ("qse", "resource", "service")
 _IDENTIFYING = ("rule", "subject", "trade_date", "hours", "file", "message")  # what `Ids` reads
 ORDER = ["trade_date", "file", "line", "rule", "subject", "message"]
@@ -75,8 +79,27 @@ def subject_of(text: str) -> dict[str, str]:
     return {key: value for key, value in json.loads(text).items() if value is not None}
 
 
+def with_released_values(frame: pl.DataFrame) -> pl.DataFrame:
+    """The findings for programs, whose `values` also have the names of earlier releases."""
+    at = frame[RELEASED].is_not_null().arg_true()
+    if at.is_empty():
+        return frame
+    rows = frame[at].select("values", RELEASED, pl.col("hours").list.first()).rows()
+    return frame.with_columns(frame["values"].clone().scatter(at, [_all_values(*r) for r in rows]))
+
+
+def _all_values(values: str, released: str, first_hour: str | None) -> str:
+    """A released value may differ between a finding's hours. It is given for the first."""
+    found = json.loads(values)
+    for form in sorted(json.loads(released), key=lambda form: form["hour"] != first_hour):
+        found |= {name: value for name, value in form["values"].items() if name not in found}
+    return _json(found)
+
+
 def records(frame: pl.DataFrame) -> Iterator[Finding]:
-    for row in frame.drop(_SUBJECT_KEYS, strict=False).iter_rows(named=True):
+    for row in frame.drop(*_SUBJECT_KEYS, RULE_MESSAGE, RELEASED, strict=False).iter_rows(
+        named=True
+    ):
         row["subject"] = subject_of(row["subject"])
         row["values"] = json.loads(row["values"])
         yield Finding(**row)
@@ -129,10 +152,16 @@ class Findings:
     def frame(self) -> pl.LazyFrame:
         """The findings with every column of the CSV output. `id` costs a pass over them all."""
         subject, keyed = pl.col("subject"), pl.struct(_IDENTIFYING)
+        values = pl.struct("values", "hours", RELEASED).map_batches(
+            lambda part: with_released_values(part.struct.unnest())["values"],
+            pl.String,
+            is_elementwise=True,
+        )
         return self.stored.with_columns(
+            values.alias("values"),
             *(subject.str.json_path_match(f"$.{key}").alias(key) for key in _SUBJECT_KEYS),
             id=keyed.map_batches(lambda every: Ids().add(every.struct.unnest())["id"], pl.String),
-        )
+        ).drop(RULE_MESSAGE, RELEASED)
 
     @cached_property
     def _count(self) -> int:
@@ -150,4 +179,4 @@ class Findings:
 
     def __iter__(self) -> Iterator[Finding]:
         for batch in self.batches():
-            yield from records(batch)
+            yield from records(with_released_values(batch))

@@ -9,7 +9,7 @@ from typing import Any, TextIO
 import polars as pl
 
 from compliance.market.sources import link_for
-from compliance.model.findings import Findings, subject_of
+from compliance.model.findings import Findings, subject_of, with_released_values
 from compliance.model.result import JSON_VERSION, Result
 from compliance.model.waiver import Waivers
 from compliance.outputs.columns import mapped
@@ -47,7 +47,8 @@ def write(result: Result, stream: TextIO) -> None:
 
 
 def write_findings(name: str, findings: Findings, stream: TextIO) -> None:
-    write_array(name, (encoded(batch, _finding()) for batch in findings.batches()), stream)
+    batches = map(with_released_values, findings.batches())
+    write_array(name, (encoded(batch, _finding()) for batch in batches), stream)
 
 
 def _finding() -> pl.Expr:

@@ -9,12 +9,15 @@ from pathlib import Path
 
 import polars as pl
 
+from compliance.model.findings import RELEASED, RULE_MESSAGE
 from compliance.model.result import RuleSummary
 from compliance.model.waiver import Waiver
+from compliance.waivers.earlier_forms import earlier_forms
 from compliance.waivers.rewording import is_same_finding
 
 # All that a waiver can name of a finding.
 KEY = ["rule", "outcome", "subject", "trade_date", "hours", "file", "message", "values"]
+KEY += [RULE_MESSAGE, RELEASED]
 NO_HOUR = ""
 
 
@@ -41,13 +44,13 @@ def matches_of(
         "sha256": _looked_up("file", hashes),
     }
     columns |= _by_key(slots["subject"], {key for each in waivers for key in each.subject})
-    columns |= _by_key(slots["values"], {key for each in waivers for key in each.values})
     slots = slots.with_columns(**columns)
-    exact = _pairs(slots, dict(enumerate(waivers)), folder)
-    used, wordings = (
-        set(exact["entry"]),
-        {each.rule: each.wording for each in rules if each.wording},
-    )
+    forms = pl.concat([slots, earlier_forms(slots)])
+    names = {name for each in waivers for name in each.values}
+    forms = forms.with_columns(**_by_key(forms["values"], names))
+    exact = _pairs(forms, dict(enumerate(waivers)), folder).unique(["slot", "entry"])
+    # Only the built-in rules declare their earlier forms. A user's rule is known by its amounts.
+    used, wordings = set(exact["entry"]), {each.rule: each.wording for each in rules if each.own}
     unpinned = {
         entry: replace(each, message=None, values={})
         for entry, each in enumerate(waivers)

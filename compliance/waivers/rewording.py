@@ -1,4 +1,4 @@
-"""Whether a waiver that pins a message or values still names a finding whose rule was rewritten.
+"""Whether a waiver that pins a message or values still names a finding of a user's rewritten rule.
 
 What the rule calls its values, and how its message runs, may change. An amount may not.
 """
