@@ -51,7 +51,7 @@ class Audit:
             tuple(book.sources),
             self.asked.wanted,
             program_digest(),
-            digest(waivers, TomlFile(waivers).bytes) if waivers else None,
+            digest(waivers, TomlFile(waivers).bytes, options.submitted_at) if waivers else None,
             self._describes_inputs(),
             Rules(book),
         )

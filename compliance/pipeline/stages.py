@@ -73,9 +73,10 @@ def judge(
     later = [rule for rule in rules if SENT in bids.frames and waits_for_replay(book, rule)]
     judged = judge_rules(tables.engine, [r for r in rules if r not in later], options, days)
     if SENT in bids.frames:
-        errors = rejections(tables, judged, options, days)
+        errors = bids.reworded(rejections(tables, judged, options, days))
+        errors = without_waived(errors, options, map(summary_of, book.rules.values()))
         replayed = Replay(book, tables.engine.frames, errors)
-        rejected = Rejections(replayed, tables.engine.frames, bids.reworded(errors))
+        rejected = Rejections(replayed, tables.engine.frames, errors)
         tables = reconcile(replay(tables, replayed))
         on_standing = judge_rules(tables.engine, later, options, days)
         judged += [replace(j, findings=rejected.explained(j.findings)) for j in on_standing]
@@ -119,14 +120,13 @@ def judge_rules(
 def rejections(
     tables: Tables, judged: list[Judgement], options: Options, days: Days | None
 ) -> pl.DataFrame:
-    """The findings that reject bids. They do not depend on which rules or days are reported."""
+    """The findings that reject bids, unless waived, whichever rules or days are reported."""
     engine = tables.engine
     whole = days is None or set(engine.frames[SENT][rows.DAY].unique()) <= set(days)
     known = {each.summary.rule: each for each in judged if whole}
     rules = rejecting_rules(engine.book, options)
     errors = [(known.get(rule.id) or engine.judge(rule)).findings for rule in rules]
-    found = pl.concat([tables.faults, *(each for each in errors if each.height)])
-    return without_waived(found, options, map(summary_of, rules))
+    return pl.concat([tables.faults, *(each for each in errors if each.height)])
 
 
 def replay(tables: Tables, replayed: Replay) -> Tables:
