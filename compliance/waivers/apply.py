@@ -58,20 +58,28 @@ def apply_waivers(result: Result, *, on: date | None = None) -> Result:
 
 
 def waiver_day(result: Result) -> date | None:
-    """The day that expiry dates are compared with: the latest that the run knows of.
+    """The day that expiry dates are compared with.
 
-    It is never the clock, so that a run can be repeated. Reference data beside BidSets does not
-    count, because it may reach far ahead.
+    It is never the clock, so that a run can be repeated. With no time of sending, it is the last
+    day of the data, or `--to` if the data goes on past that. `--as-of` can only make it later.
     """
+    options = result.options
+    day = _day_sent(options) or _last_day(result)
+    if day and options.date_to and not options.submitted_at:
+        day = min(day, options.date_to)
+    return max(filter(None, [day, options.as_of]), default=None)
+
+
+def _last_day(result: Result) -> date | None:
+    """Reference data beside BidSets does not count, because it may reach far ahead."""
     bidsets = result.table("bidsets")
     dated = [result.coverage.lazy() if bidsets is None else bidsets, result.findings.stored]
     days = [frame.select(pl.max("trade_date")).collect().item() for frame in dated]
-    return max(filter(None, [*days, *_given_days(result.options)]), default=None)
+    return max(filter(None, days), default=None)
 
 
-def _given_days(options: Options) -> list[date]:
-    sent = options.submitted_at and options.submitted_at.astimezone(CENTRAL).date()
-    return list(filter(None, [sent, options.as_of]))
+def _day_sent(options: Options) -> date | None:
+    return options.submitted_at.astimezone(CENTRAL).date() if options.submitted_at else None
 
 
 def without_waived(
@@ -80,7 +88,8 @@ def without_waived(
     """The findings that can still reject a bid.
 
     A bid with a waived error has to stand, or the waiver would also hide it from the rules on
-    what stands. Each finding's own day is used, so that days can be judged apart.
+    what stands. With no time of sending, a finding's own day stands in for `waiver_day`, so that
+    what stood on a day does not depend on the later days in the run.
     """
     if options.waivers is None or found.is_empty():
         return found
@@ -89,7 +98,8 @@ def without_waived(
     slots = slots_of(found.lazy(), waivers)
     matches = matches_of(slots, waivers, path.parent, {}, rules)
     expires = pl.Series([each.expires for each in waivers], dtype=pl.Date).gather(matches["entry"])
-    day = pl.max_horizontal("trade_date", pl.lit(max(_given_days(options), default=date.min)))
+    sent = pl.coalesce(pl.lit(_day_sent(options), pl.Date), "trade_date")
+    day = pl.max_horizontal(sent, pl.lit(options.as_of or date.min))
     covered = matches.filter(day <= expires)["slot"].implode()
     waived = slots.filter(pl.col("slot").is_in(covered).all().over("key"))
     return found.join(waived, on=KEY, how="anti", nulls_equal=True, maintain_order="left")
