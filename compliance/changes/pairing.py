@@ -1,10 +1,12 @@
 """Pair the findings of two results."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import polars as pl
 
+from compliance.changes.across_releases import regrouped_pairs, reworded_pairs, shared_values
 from compliance.changes.differences import Difference, differences
 from compliance.changes.saved import SavedFindings, SavedResult
 from compliance.inputs.checks import CHECKS
@@ -67,7 +69,8 @@ class Changes:
 def changes_between(old: SavedResult, new: SavedResult) -> Changes:
     before, after = (each.findings.with_row_index("row") for each in (old, new))
     pairs = _pairs(before, after)
-    kept = pairs.filter(pl.col("rank_new") <= pl.col("rank"))["row_new"]
+    no_worse = (pl.col("rank_new") <= pl.col("rank")).all().over("row_new")
+    kept = pairs.filter(no_worse)["row_new"]
 
     def having(frame: pl.DataFrame, test: pl.Expr) -> Findings:
         return SavedFindings(frame.filter(test).drop("row"))
@@ -85,16 +88,26 @@ def changes_between(old: SavedResult, new: SavedResult) -> Changes:
 def _pairs(before: pl.DataFrame, after: pl.DataFrame) -> pl.DataFrame:
     """The row and the rank of each old finding that has a match, and those of its match."""
     old, new = (
-        frame.select("row", "values", "file", "line", key=_KEY, cells=_CELLS, rank=_RANK)
-        for frame in (before, after)
+        frame.with_columns(shared_values(frame, other)).with_columns(
+            key=_KEY, cells=_CELLS, rank=_RANK
+        )
+        for frame, other in ((before, after), (after, before))
     )
     found = []
-    for likeness in _LIKENESSES:
-        alike = ["key", *likeness]
-        turn = pl.int_range(pl.len()).over(alike)
-        left, right = (side.select("row", "rank", *alike, turn=turn) for side in (old, new))
-        pairs = left.join(right, on=[*alike, "turn"], nulls_equal=True, suffix="_new")
-        found.append(pairs.select("row", "rank", "row_new", "rank_new"))
+    pairings: list[Callable[[pl.DataFrame, pl.DataFrame], pl.DataFrame]] = [
+        *(partial(_pairs_alike_in, ["key", *likeness]) for likeness in _LIKENESSES),
+        reworded_pairs,
+        regrouped_pairs,
+    ]
+    for pairing in pairings:
+        pairs = pairing(old, new).select("row", "rank", "row_new", "rank_new")
+        found.append(pairs)
         old = old.filter(~pl.col("row").is_in(pairs["row"].implode()))
         new = new.filter(~pl.col("row").is_in(pairs["row_new"].implode()))
     return pl.concat(found)
+
+
+def _pairs_alike_in(columns: list[str], old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+    turn = pl.int_range(pl.len()).over(columns)
+    left, right = (side.select("row", "rank", *columns, turn=turn) for side in (old, new))
+    return left.join(right, on=[*columns, "turn"], nulls_equal=True, suffix="_new")
