@@ -7,25 +7,44 @@ code runs. It writes these files, which are never edited:
 
 - rules.jsonl: for each rule, its wording and the tables of examples on which it gives a finding
 - rules.toml: the baseline of those findings
-- files.toml and files.json: what `baseline` and `check` make of the files in releases/files/
+- BATCH.toml and BATCH.json: what `baseline` and `check` make of each folder of releases/files/
 """
 
 import json
-import os
+import re
 import shutil
 import sys
 import tempfile
+from contextlib import chdir
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from importlib import import_module
 from pathlib import Path
 
 import polars as pl
+from click.testing import CliRunner
 
 RELEASES = Path(__file__).resolve().with_name("releases")
-# By release and rule, an example to leave out, and why today's finding on it is another one.
-CORRECTED = {}
-RUN = ["files", "--qse", "QDEMO", "--jobs", "1"]
+# By release and rule, a failing example that is used in place of the release's own. Its title says
+# why: the verdict on the release's example has since been corrected.
+OWN_EXAMPLES = {
+    ("93e7261", "system-ecrs-share"): """"with a plan, since the share is of the plan" fails
+    system_mix: service "ECRS", mw 2100, limited_mw 1200, unsplit_mw 0, source "awards"
+    as_plan: service "ECRS", plan_mw 2000""",
+    ("93e7261", "system-rrs-share"): """"with a plan, since the share is of the plan" fails
+    system_mix: service "RRS", mw 3100, limited_mw 2000, unsplit_mw 0, source "awards"
+    as_plan: service "RRS", plan_mw 3000""",
+    ("93e7261", "system-pfr-minimum"): """"before the minimum rose in 2026" fails on 2025-06-02
+    system_mix: service "RRS", mw 2300, limited_mw 1200, unsplit_mw 0, source "awards\"""",
+    ("93e7261", "system-subtype-unknown"): """"before the minimum rose in 2026" fails on 2025-06-02
+    system_mix: service "RRS", mw 3000, limited_mw 1800, unsplit_mw 10, source "awards\"""",
+}
+# Each folder of releases/files/, and the options with which it is checked.
+BATCHES = {
+    "bill": ["--select", "billed-"],
+    "bids": ["--qse", "QDEMO", "--select", "saa-ecrs-,saa-r,as-offer-price-"],
+    "unreadable": ["--qse", "QDEMO", "--select", "as-offer-price-,billed-"],
+}
 TERMS = {"reason": "Known.", "owner": "Desk", "expires": date(2199, 1, 1)}
 
 
@@ -77,29 +96,40 @@ def changed_amount(case, found):
     return None
 
 
-def chosen_cases(book, rule, left_out):
+def chosen_cases(book, rule):
     """The rule's first failing example and its undecided ones. One on input tables is preferred,
     because derived tables may be rebuilt."""
-    case = part("Case", "workbench.examples")
-    kept = [each for each in rule.examples if each.title not in left_out]
-    failing = [case(book, rule, each) for each in kept if each.expects == "fails"]
-    first = min(failing, key=lambda each: not all(book.tables[n].is_input for n in each.frames))
-    return [first, *(case(book, rule, each) for each in kept if each.expects == "undecided")]
+    cases = [part("Case", "workbench.examples")(book, rule, each) for each in rule.examples]
+    failing = [each for each in cases if each.example.expects == "fails"]
+    if not any(failing[0].example.title in text for text in OWN_EXAMPLES.values()):
+        failing.sort(key=lambda each: not all(book.tables[n].is_input for n in each.frames))
+    return [failing[0], *(each for each in cases if each.example.expects == "undecided")]
 
 
-def record_rules(folder, choose=chosen_cases, change=changed_amount):
-    book = part("load_rulebook", "language.loader")()
+def rulebook_of(release):
+    """The release's rules, with each of `OWN_EXAMPLES` as the first of its rule."""
+    sources = part("read_sources", "language.loader")()
+    for (name, rule), example in OWN_EXAMPLES.items():
+        before_examples = re.compile(rf"^rule {rule}\n.*?\n  example ", re.M | re.S)
+        for n, source in enumerate(sources if name == release else ()):
+            text = before_examples.sub(rf"\g<0>{example}\n\n  example ", source.text)
+            sources[n] = source._replace(text=text)
+    return part("checked", "language.loader")(sources)
+
+
+def record_rules(folder):
+    book = rulebook_of(folder.name)
     literal, found, lines = part("Literal", "language.syntax"), [], []
     for name, rule in sorted(book.rules.items()):
         cases = []
-        for case in choose(book, rule, CORRECTED.get((folder.name, name), {})):
+        for case in chosen_cases(book, rule):
             found.append(judged(case, case.frames))
             stored = {
                 "example": case.example.title,
                 "set": {param: str(value) for param, value in case.book.settings.items()},
                 "tables": {table: rows_of(frame) for table, frame in case.frames.items()},
                 "findings": found[-1].height,
-                "change": change(case, found[-1]),
+                "change": changed_amount(case, found[-1]),
             }
             cases.append({key: value for key, value in stored.items() if value})
         wording = "".join(
@@ -119,19 +149,28 @@ def record_rules(folder, choose=chosen_cases, change=changed_amount):
     part("append_waivers", *baseline)(folder / "rules.toml", waivers)
 
 
-def record_files(folder):
-    from click.testing import CliRunner
+def lay_out(batch, folder):
+    """Copy a batch, and add the one file that is too large to keep."""
+    shutil.copytree(RELEASES / "files" / batch, folder / batch)
+    if batch == "unreadable":
+        with (folder / batch / "too-large.xml").open("wb") as stream:
+            stream.write(b"<BidSet>" + b" " * 10_000)
+            stream.truncate(65 * 2**20)
 
+
+def record_files(folder):
     cli, terms = part("cli", "cli"), [f"--{name}={value}" for name, value in TERMS.items()]
-    with tempfile.TemporaryDirectory() as work:
-        shutil.copytree(RELEASES / "files", Path(work, "files"))
-        os.chdir(work)
-        checked = CliRunner().invoke(cli, ["check", *RUN, "--format", "json"])
-        (folder / "files.json").write_text(checked.stdout, encoding="utf-8")
-        done = CliRunner().invoke(cli, ["baseline", *RUN, "--waivers", "files.toml", *terms])
-        assert done.exit_code == 0, done.output
-        shutil.copy("files.toml", folder)
-        os.chdir(folder)
+    for batch, options in BATCHES.items():
+        with tempfile.TemporaryDirectory() as work, chdir(work):
+            lay_out(batch, Path(work))
+            checked = CliRunner().invoke(cli, ["check", batch, *options, "--format=json"])
+            (folder / f"{batch}.json").write_text(checked.stdout, encoding="utf-8")
+            waivers = f"{batch}.toml"
+            done = CliRunner().invoke(
+                cli, ["baseline", batch, *options, "--waivers", waivers, *terms]
+            )
+            assert done.exit_code == 0, done.output
+            shutil.copy(waivers, folder)
 
 
 def use_release(checkout):
@@ -144,3 +183,4 @@ if __name__ == "__main__":
     use_release(Path(sys.argv[1]).resolve())
     (target := RELEASES / sys.argv[2]).mkdir(exist_ok=True)
     record_rules(target)
+    record_files(target)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
+from pathlib import Path
 
 import polars as pl
 
@@ -18,6 +19,11 @@ from compliance.model.result import Result
 from compliance.support.columns import column_of
 from compliance.waivers.apply import apply_waivers
 
+RELEASES = sorted(each.parent for each in Path(__file__).parent.glob("releases/*/rules.jsonl"))
+# By release and rule: why no input gives that release's finding today.
+REPLACED = {
+    ("93e7261", "award-telemetered-limit"): "It judged DAM awards, which telemetry does not limit.",
+}
 _READERS = {"number": Decimal, "date": date.fromisoformat, "boolean": lambda it: str(it) == "True"}
 _READERS |= dict.fromkeys(["time", "hour"], datetime.fromisoformat) | {"text": str}
 rulebook = cache(lambda: load_rulebook(examples=False))

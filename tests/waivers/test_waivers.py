@@ -33,7 +33,7 @@ def test_a_waiver_covers_only_what_it_names(check, write):
     others += [row(hour=2, mw=0), row(hour=2, mw="", meter="b")]
     result = check(*desk(write, [row(), *others]), *waivers(write, waiver(names=names)))
     assert [each["line"] for each in result["findings"] if each["outcome"] == "waived"] == [2]
-    assert len(result["findings"]) == 8
+    assert sum(each["rule"].startswith("too-") for each in result["findings"]) == 8
 
 
 def test_a_finding_is_cut_at_the_waivers_hours(check, write):

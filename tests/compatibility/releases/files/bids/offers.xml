@@ -1,0 +1,21 @@
+<BidSet xmlns="http://www.ercot.com/schema/2007-06/nodal/ews">
+  <tradingDate>2026-07-15</tradingDate>
+  <ASOffer>
+    <startTime>2026-07-15T16:00:00-05:00</startTime><endTime>2026-07-15T18:00:00-05:00</endTime>
+    <expirationTime>2026-07-14T23:00:00-05:00</expirationTime>
+    <resource>PECOS_CT1</resource><asType>Reg-Down</asType>
+    <ASPriceCurve>
+      <startTime>2026-07-15T16:00:00-05:00</startTime><endTime>2026-07-15T18:00:00-05:00</endTime>
+      <RegDown><xvalue>15</xvalue><REGDN>5200.00</REGDN><block>VARIABLE</block></RegDown>
+    </ASPriceCurve>
+  </ASOffer>
+  <ASOffer>
+    <startTime>2026-07-15T16:00:00-05:00</startTime><endTime>2026-07-15T18:00:00-05:00</endTime>
+    <expirationTime>12026-07-14T23:00:00-05:00</expirationTime>
+    <resource>PECOS_CT2</resource><asType>Reg-Down</asType>
+    <ASPriceCurve>
+      <startTime>2026-07-15T16:00:00-05:00</startTime><endTime>2026-07-15T18:00:00-05:00</endTime>
+      <RegDown><xvalue>15</xvalue><REGDN>8.50</REGDN><block>VARIABLE</block></RegDown>
+    </ASPriceCurve>
+  </ASOffer>
+</BidSet>
