@@ -66,3 +66,9 @@ def test_compare_knows_the_same_hours_as_one_finding(write, hours, new, fixed):
     result["findings"].append(payments[0] | {"hours": list(hours), "id": "f0"})
     changes = compliance.compare(old, write("now.json", json.dumps(result)))
     assert (len(changes.new), len(changes.fixed)) == (new, fixed)
+
+
+def test_an_undecided_finding_is_the_same_without_its_note_on_a_rejected_bid():
+    said = "Cannot decide: trades.seller is blank."
+    note = "The EnergyTrade at a.xml:3 does not count, because it was rejected by ews-schema."
+    assert earlier_wordings(f"{said} {note}") == {said}
