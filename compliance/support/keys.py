@@ -135,7 +135,7 @@ def firsts(keys: Sequence[pl.Series]) -> pl.Series:
 
 def coded(column: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The distinct texts, and each row's position among them, which is null for a null."""
-    if not is_long(column):
+    if are_few(column):
         texts = column.to_list()
         values = [text for text in dict.fromkeys(texts) if text is not None]
         code = dict(zip(values, count()))
@@ -163,9 +163,13 @@ def _changes(keys: Sequence[pl.Series]) -> pl.Series:
 
 def _firsts(keys: Sequence[pl.Series]) -> pl.Series:
     size = len(keys[0])
+    if are_few(keys[0]):
+        seen: dict[Key, int] = {}
+        return positions_from(map(seen.setdefault, _tuples(keys), count()))
     if not is_long(keys[0]):
-        first: dict[Key, int] = {}
-        return positions_from(map(first.setdefault, _tuples(keys), count()))
+        frame = _frame(keys)
+        first = pl.col("at").first().over(frame.columns)
+        return frame.with_columns(at=positions(size)).select(first).to_series()
     hashes = _hashes(keys)
     found = _first_in_slot(hashes, hashes, 2 * size)
     missed = true_at(reduce(or_, (key.rechunk()[found].ne_missing(key) for key in keys)))
@@ -204,5 +208,9 @@ def _tuples(keys: Sequence[pl.Series]) -> Iterator[Key]:
     return zip(*(key.to_list() for key in plain), strict=True)
 
 
+def _frame(keys: Sequence[pl.Series]) -> pl.DataFrame:
+    return frame_from({f"k{n}": key for n, key in enumerate(keys)})
+
+
 def _hashes(keys: Sequence[pl.Series], seed: int = 0) -> pl.Series:
-    return frame_from({f"k{n}": key for n, key in enumerate(keys)}).hash_rows(seed)
+    return _frame(keys).hash_rows(seed)

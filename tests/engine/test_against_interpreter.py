@@ -213,6 +213,8 @@ def test_the_engine_agrees_with_the_interpreter(random):
         if random.random() < 0.5:  # the ways that are taken for long columns
             patch.setattr(columns, "LONG", 1)
             patch.setattr(keys, "_FEWER", 1)
+        elif random.random() < 0.4:  # and for those between a few values and a long column
+            patch.setattr(columns, "FEW", 0)
         judged = Engine(book, frames).judge(book.rules["r"])
 
     interpreter = Interpreter({"things": things, "limits": limits}, KEYS, book.formulas)
