@@ -1,6 +1,7 @@
 """The jobs of the Python API, one to a module. `compliance` exports them."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -43,11 +44,12 @@ def checked_path(name: str, value: object) -> AnyPath:
     return value
 
 
-def checked_options(options: object) -> Options:
-    """The options, or the default ones for None."""
-    if options is None or isinstance(options, Options):
-        return options or Options()
-    raise ComplianceError(
-        'options must be an Options, such as compliance.Options(qse="QDEMO"). '
-        f"It is of type {type(options).__name__}."
-    )
+def checked_options(options: object, reference: Paths = ()) -> Options:
+    """The options, or the default ones for None, with any further `reference` data."""
+    if options is not None and not isinstance(options, Options):
+        raise ComplianceError(
+            'options must be an Options, such as compliance.Options(qse="QDEMO"). '
+            f"It is of type {type(options).__name__}."
+        )
+    options, more = options or Options(), path_list(reference)
+    return replace(options, reference=[*options.reference, *more]) if more else options

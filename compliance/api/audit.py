@@ -19,7 +19,12 @@ from compliance.waivers.file import read_waivers
 
 
 def audit(
-    paths: Paths, options: Options | None = None, *, output: AnyPath, progress: TextIO | None = None
+    paths: Paths,
+    options: Options | None = None,
+    *,
+    output: AnyPath,
+    reference: Paths = (),
+    progress: TextIO | None = None,
 ) -> Result:
     """Audit files, folders or zips, and write report.html, result.json and findings.csv.
 
@@ -27,7 +32,7 @@ def audit(
     from there, so it lasts until the next audit into that folder. `progress` is where to show it,
     such as `sys.stderr`. Raises `ComplianceError` when the run cannot be done.
     """
-    given, options = path_list(paths), checked_options(options)
+    given, options = path_list(paths), checked_options(options, reference)
     folder = OutputFolder(Path(checked_path("output", output)))
     run = prepare(given, options)
     if options.waivers is not None:

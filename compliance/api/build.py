@@ -9,13 +9,14 @@ import polars as pl
 
 from compliance.api import Paths, checked_options, checked_path, path_list
 from compliance.api.check import check_report_target, save_report
-from compliance.inputs.files import InputFile, find_files
+from compliance.inputs.files import InputFile
 from compliance.model import rows
+from compliance.model.findings import REMARK
 from compliance.model.options import AnyPath, Options
 from compliance.model.result import Result
+from compliance.pipeline.roles import Sheets
 from compliance.pipeline.run import finish, prepare, result_of
 from compliance.pipeline.scope import Selection
-from compliance.pipeline.sheet_bids import SheetUse
 from compliance.sheets.files import is_built_name, named_files, save
 from compliance.sheets.forms import SHEET_TABLES
 from compliance.sheets.writer import Written
@@ -58,28 +59,21 @@ def build(
 ) -> Built:
     """Check the sheets, and if they pass, return their BidSets and save them in `output` if given.
 
-    `reference` is data that is checked with them and never built. The report on the check goes to
+    `reference` is data that rules may consult, and is never built. The report on the check goes to
     `html` if that is given. Nothing is sent. Raises `ComplianceError` when the run cannot be done.
     """
     folder = None if output is None else Path(checked_path("output", output))
-    options, given, looked_up = checked_options(options), path_list(paths), path_list(reference)
-    check_report_target(html, [*given, *looked_up], options)
+    options, given = checked_options(options, reference), path_list(paths)
+    check_report_target(html, given, options)
     if options.select and options.builtin_rules:
         options = replace(options, select=[*options.select, _RELEASE_RULES])
-    run = prepare([*given, *looked_up], options)
-    others = set(map(_identity, find_files(looked_up))) - set(
-        map(_identity, find_files(given) if looked_up else ())
-    )
-    files = [
-        replace(file, reference=_identity(file) in others)
-        for file in run.files
-        if not _was_built(file, folder)
-    ]
-    run = replace(run, files=files, goals=None, sheets=SheetUse.BUILD)
+    run = prepare(given, options)
+    files = [file for file in run.files if not _was_built(file, folder)]
+    run = replace(run, files=files, goals=None, sheets=Sheets.TO_BUILD)
     judged, inputs = run.judge()
     in_scope = Selection(options, judged.roster).rows
     written = [each.narrowed(in_scope) for each in judged.written]
-    lost = judged.findings.filter(pl.col("rule").is_in(_LOSES_ROWS))
+    lost = judged.findings.filter(pl.col("rule").is_in(_LOSES_ROWS), pl.col("outcome") != REMARK)
     if not judged.written and not lost.height:
         raise NothingToBuild(
             "Nothing to build: no input is a sheet of submissions with rows. Those are "
@@ -96,10 +90,6 @@ def build(
     if folder is not None:
         save(built, folder)
     return Built(result, built, _defaults(written))
-
-
-def _identity(file: InputFile) -> tuple[object, ...]:
-    return file.held or file.path, file.members
 
 
 def _was_built(file: InputFile, folder: Path | None) -> bool:

@@ -13,14 +13,22 @@ from compliance.pipeline.run import finish, prepare, run_in_memory
 from compliance.support.saving import saving
 
 
-def check(paths: Paths, options: Options | None = None, *, html: AnyPath | None = None) -> Result:
+def check(
+    paths: Paths,
+    options: Options | None = None,
+    *,
+    reference: Paths = (),
+    html: AnyPath | None = None,
+) -> Result:
     """Check files, folders, zips or data in memory, and write the report to `html` if it is given.
 
-    Raises `ComplianceError` when the run cannot be done.
+    `reference` is data that rules may consult, and that is not itself judged. Raises
+    `ComplianceError` when the run cannot be done.
     """
-    given, options = path_list(paths), checked_options(options)
+    given, options = path_list(paths), checked_options(options, reference)
     check_report_target(html, given, options)
-    held = any(isinstance(each, InMemory) for each in given)  # such data is never put on disk
+    # Data in memory is never put on disk.
+    held = any(isinstance(each, InMemory) for each in (*given, *options.reference))
     result = finish((run_in_memory if held else run_to_fit)(prepare(given, options)))
     save_report(result, html)
     return result

@@ -38,7 +38,10 @@ def check_targets(
     at_risk = [each for each in targets if _is_not_our_report(each)]
     if not at_risk:
         return
-    read = {file.path for file in find_files([*paths, *filter(None, [options.schemas])])}
+    read = {
+        file.path
+        for file in find_files([*paths, *options.reference, *filter(None, [options.schemas])])
+    }
     read.update(file for path in options.rules for file in rule_files(Path(path)))
     read.update(filter(Path.exists, map(Path, filter(None, [options.waivers, *others]))))
     for target in at_risk:

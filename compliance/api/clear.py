@@ -1,5 +1,6 @@
 """Run the AS auction."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from compliance.api import Paths, checked_options, path_list
@@ -8,20 +9,29 @@ from compliance.auction.display import AWARDS, PRICES, save
 from compliance.engine.engine import Engine
 from compliance.model import rows
 from compliance.model.options import AnyPath, Options
-from compliance.pipeline.compute import engine_for
+from compliance.outputs.notices import NO_ROWS, file_notices
+from compliance.pipeline.compute import engine_over, run_for
 from compliance.support.errors import ComplianceError
 
 
 def clear(
-    paths: Paths, options: Options | None = None, *, output: AnyPath | None = None
+    paths: Paths,
+    options: Options | None = None,
+    *,
+    output: AnyPath | None = None,
+    reference: Paths = (),
 ) -> Clearing:
     """Buy all services at least cost, and write awards.csv and prices.csv in `output` if given.
 
     Too little supply is a shortfall in the result. Raises `ComplianceError` when the auction
     cannot be run.
     """
-    engine = engine_for(path_list(paths), checked_options(options))
+    engine, inputs = engine_over(
+        run_for(path_list(paths), checked_options(options, reference), None)
+    )
     clearing = clear_market(engine)
+    unread = (each.text for each in file_notices(inputs) if each.kind != NO_ROWS)
+    clearing = replace(clearing, notes=(*clearing.notes, *unread))
     if output is not None:
         if clearing.basis == "awards":
             _keep_inputs(engine, Path(output))

@@ -1,6 +1,7 @@
 """Work out a table."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import polars as pl
 
@@ -24,6 +25,7 @@ def compute(
     where: Mapping[str, str] | None = None,
     total_by: Sequence[str] = (),
     as_text: bool = False,
+    reference: Paths = (),
 ) -> pl.DataFrame:
     """An input or derived table, with exact decimals, or as the text that the command prints.
 
@@ -32,7 +34,7 @@ def compute(
     `ComplianceError` when the table cannot be worked out.
     """
     return compute_table(
-        table, paths, checked_options(options), where or {}, total_by, as_text
+        table, paths, checked_options(options, reference), where or {}, total_by, as_text
     ).frame
 
 
@@ -47,9 +49,11 @@ def compute_table(
     """What `compute` gives, with the types of its columns."""
     found = work_out_to_fit(run_for(path_list(paths), options, name), name)
     chosen = found.chosen(options, where)
+    notes = list(found.notes(options))
     if total_by:
-        return totals(chosen, [total_by] if isinstance(total_by, str) else total_by, as_text)
+        summed = totals(chosen, [total_by] if isinstance(total_by, str) else total_by, as_text)
+        return replace(summed, inputs=found.inputs, notes=notes)
     frame = plain_table(chosen, as_text=as_text, gaps=found.gaps)
     kinds = {column: kind for column, (_, kind) in layout_of(chosen).items()}
     keys = [plain for key in chosen.info.key for plain in chosen.info.plain_names(key)]
-    return Computed(frame, kinds, keys)
+    return Computed(frame, kinds, keys, found.inputs, notes)

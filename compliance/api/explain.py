@@ -18,13 +18,16 @@ def explain(
     *,
     where: Mapping[str, str] | None = None,
     columns: Sequence[str] = (),
+    reference: Paths = (),
 ) -> Step:
     """The first row that matches `where`: each formula with its values, down to files and lines.
 
     With no `columns`, all of the row's numbers are explained. Raises `ComplianceError` when no row
     matches.
     """
-    engine, chosen = chosen_rows(table, path_list(paths), checked_options(options), where or {})
+    engine, chosen = chosen_rows(
+        table, path_list(paths), checked_options(options, reference), where or {}
+    )
     info, count = chosen.info, chosen.frame.height
     for name in columns:
         if name not in info.columns:

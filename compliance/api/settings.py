@@ -94,6 +94,7 @@ def _readers(folder: Path) -> dict[str, Callable[[Any], Any]]:
         "as-of": as_date,
         "submitted-at": sending_time,
         "rules": paths,
+        "reference": paths,
         "builtin-rules": _flag,
         "select": _names,
         "ignore": _names,

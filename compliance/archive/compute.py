@@ -14,12 +14,20 @@ from compliance.archive.staging import FINDINGS
 from compliance.archive.store import Store
 from compliance.archive.workers import Workers
 from compliance.engine.relation import Relation
+from compliance.language.namespaces import BUILTIN
 from compliance.language.rulebook import TableInfo
 from compliance.model import findings, rows
-from compliance.pipeline.compute import WorkedOut, gaps_in, refuse_lost_data, relation_for
+from compliance.pipeline.compute import (
+    WorkedOut,
+    gaps_in,
+    refuse_lost_data,
+    rejected_behind,
+    relation_for,
+)
+from compliance.pipeline.roles import Sheets
 from compliance.pipeline.scope import has_scope
-from compliance.pipeline.sheet_bids import SheetUse
-from compliance.pipeline.stages import judge
+from compliance.pipeline.stages import Batch, judge
+from compliance.replay.tables import SENT
 
 _JOB_ROWS = 600_000  # more than an audit takes, since one table needs less memory than all rules
 
@@ -27,6 +35,7 @@ _JOB_ROWS = 600_000  # more than an audit takes, since one table needs less memo
 class _Part(NamedTuple):
     stored: str
     gaps: list[str]
+    rejected: int
 
 
 @dataclass
@@ -37,10 +46,23 @@ class TableByDays(Audit):
     _parts: list[_Part] = field(default_factory=list)
 
     def work_out(self, store: Store, shared: Path) -> WorkedOut:
-        roster = self.run(store, shared).roster
+        result = self.run(store, shared)
+        sent = (
+            result.table(BUILTIN + SENT)
+            if self.asked.options.only and self.info.is_of_bids
+            else None
+        )
+        held = None if sent is None else sent.collect().lazy()  # the store will not outlast this
         frame = pl.concat((store.get(part.stored) for part in self._parts), how="diagonal")
         gaps = sorted({gap for part in self._parts for gap in part.gaps})
-        return WorkedOut(Relation(self.info, frame), gaps, lambda: roster)
+        return WorkedOut(
+            Relation(self.info, frame),
+            gaps,
+            lambda: result.roster,
+            lambda: held,
+            result.inputs,
+            sum(part.rejected for part in self._parts),
+        )
 
     def _describes_inputs(self) -> bool:
         return has_scope(self.asked.options)
@@ -51,10 +73,6 @@ class TableByDays(Audit):
         for job in plan.jobs():
             refuse_lost_data(_read_faults(context.store, job))
         jobs = plan.jobs(plan.reach(self.info.statement), _JOB_ROWS)
-        if self.asked.sheets is SheetUse.ROWS:  # then no bids are made of them
-            filled = {piece.table for piece in plan.whole().pieces}
-            unfilled = {n for n in plan.supplied - filled if rows.BID in plan.book.tables[n].header}
-            jobs = [replace(job, supplied=job.supplied - unfilled) for job in jobs]
         tasks = [(context, job, self.info.name, self.asked.sheets) for job in jobs]
         self._parts = [part for _, part in workers.each(_work_out, tasks, heavy=True)]
         return []
@@ -65,11 +83,16 @@ def _read_faults(store: Store, job: Job) -> pl.DataFrame:
     return pl.concat([findings.frame_of([]), *found])
 
 
-def _work_out(context: AuditContext, job: Job, table: str, sheets: SheetUse) -> _Part:
+def _work_out(context: AuditContext, job: Job, table: str, sheets: Sheets) -> _Part:
     book, store = context.rules.book, context.store
     frames, faults = job.frames(book, store, context.wanted), _read_faults(store, job)
     options = replace(context.options, date_from=None)
-    engine = judge(book, [], frames, faults, options, job.days, sheets=sheets).engine
+    judged = judge(book, [], Batch(frames, faults, context.supply, sheets), options, job.days)
+    refuse_lost_data(judged.findings)
+    engine = judged.engine
     info, own = relation_for(engine, table).info, own_rows(engine, job, table)
     assert own is not None
-    return _Part(store.put(own), gaps_in(engine, info))
+    rejected = rejected_behind(engine, info)
+    if job.days is not None:
+        rejected = rejected.filter(rows.on_days(pl.col(rows.DAY), job.days))
+    return _Part(store.put(own), gaps_in(engine, info), rejected.height)

@@ -13,6 +13,7 @@ from compliance.language.diagnostics import Source
 from compliance.language.loader import for_running, with_settings
 from compliance.language.rulebook import Rulebook
 from compliance.model.options import Options
+from compliance.model.supply import Supply
 from compliance.pipeline.dependencies import waits_for_replay
 from compliance.reconcile.matching import matching_of
 from compliance.support.bundled import bundled, code_digest, files_digest
@@ -30,6 +31,7 @@ class AuditContext:
     program: str
     waivers: str | None  # a digest of the file, because a waived error rejects no bid
     describes_inputs: bool  # whether each file's digest, and who and when it covers, are wanted
+    supply: Supply  # it is known only once the files are staged
     here: "Rules | None"  # saves loading them again in the process that has them
 
     def __getstate__(self) -> dict[str, object]:

@@ -38,7 +38,7 @@ def work_out_to_fit(run: Run, name: str) -> WorkedOut:
     """A derived table over large input is worked out through a temporary folder."""
     info = table_meant(run.book, name)
     if info.is_input or _fits(run, _TABLE_IN_MEMORY_BYTES):
-        return worked_out(engine_over(run), name)
+        return worked_out(*engine_over(run), name)
 
     from compliance.archive.compute import TableByDays
     from compliance.archive.progress import Progress

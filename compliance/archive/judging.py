@@ -12,12 +12,13 @@ from compliance.archive.plan import Job
 from compliance.archive.staging import FINDINGS
 from compliance.archive.store import digest
 from compliance.engine.engine import Engine, MissingTables
-from compliance.inputs.checks import CHECKS
+from compliance.inputs.checks import CHECKS, REMARKS
 from compliance.language import syntax as s
 from compliance.model import census, findings, rows
 from compliance.pipeline.dependencies import rejecting_rules
-from compliance.pipeline.sheet_bids import DECIDING_TABLES, sheet_inputs
-from compliance.pipeline.stages import Judged, judge
+from compliance.pipeline.roles import DECIDING_TABLES
+from compliance.pipeline.sheet_bids import sheet_inputs
+from compliance.pipeline.stages import Batch, Judged, judge
 from compliance.replay import tables as replayed
 from compliance.sheets.forms import SHEET_TABLES
 
@@ -56,7 +57,7 @@ def judge_job(context: AuditContext, job: Job, rule_ids: list[str], tables: list
     judged = work.judge(rules, statements, everything=_READING in stale)
 
     def names(chosen: set[str]) -> list[str]:
-        return [*chosen, *(CHECKS if _READING in chosen else ())]
+        return [*chosen, *((*CHECKS, *REMARKS) if _READING in chosen else ())]
 
     new, old = names(stale), names(digests.keys() - stale)
     found = [judged.findings.filter(pl.col("rule").is_in(new))]
@@ -102,7 +103,10 @@ def own_rows(engine: Engine, job: Job, table: str) -> pl.DataFrame | None:
 class _Work:
     def __init__(self, context: AuditContext, job: Job) -> None:
         self.context, self.job, self.rules = context, job, context.rules
-        self.common = digest(context.program, context.options.as_of, self._sheets)
+        supply, options = context.supply, context.options
+        judged = sorted(supply.judged) if supply.reference else None
+        known = options.as_of, options.qse, sorted(supply.complete), judged
+        self.common = digest(context.program, known, self._sheets)
         self._params: dict[str, str] = {}
 
     def digest_of(self, statement: s.Statement) -> str:
@@ -124,7 +128,9 @@ class _Work:
         read = [store.get(piece.stored) for piece in job.pieces if piece.table == FINDINGS]
         frames = job.frames(book, store, tables)
         found = pl.concat([findings.frame_of([]), *read])
-        return judge(book, rules, frames, found, self.context.options, job.days)
+        return judge(
+            book, rules, Batch(frames, found, self.context.supply), self.context.options, job.days
+        )
 
     def keep(self, engine: Engine, table: str) -> str | None:
         frame = own_rows(engine, self.job, table)

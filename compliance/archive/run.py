@@ -19,6 +19,7 @@ from compliance.inputs.load import sender_of_bare_bids, without_copied_files
 from compliance.model import census, findings
 from compliance.model.findings import Findings
 from compliance.model.result import Result
+from compliance.model.supply import Supply
 from compliance.pipeline.run import Run
 from compliance.pipeline.stages import coverage
 from compliance.support import limits
@@ -44,7 +45,7 @@ class Audit:
         waivers = None if options.waivers is None else Path(options.waivers).absolute()
         # Jobs get the widest scope. They then count every record by its subject, and what they
         # leave in the cache can be narrowed to any other.
-        widest = replace(options, only=(), date_from=date.min, date_to=None)
+        widest = replace(options, only=(), date_from=date.min, date_to=None, reference=())
         context = AuditContext(
             store,
             replace(widest, schemas=schemas, waivers=waivers),
@@ -53,19 +54,21 @@ class Audit:
             program_digest(),
             digest(waivers, TomlFile(waivers).bytes, options.submitted_at) if waivers else None,
             self._describes_inputs(),
+            Supply(),
             Rules(book),
         )
         files, copies = without_copied_files(self.asked.files)
         self._keys: set[str] = set()
         with workers_for(options, shared) as workers:
             staged = self._stage(context, files, workers)
+            inputs = [*copies, *(summary for each in staged for summary in each.inputs)]
+            context = replace(context, supply=self.asked.supply_from(inputs))
             plan = Plan(book, options, staged)
             done = self._judge(context, plan, workers)
         summaries = gather.summaries(self.asked.rules, done)
         self._found = gather.findings_of(store, done, summaries)
         tables = gather.Tables(context, plan, done)
         covered = pl.concat([coverage([]), *(store.get(each.coverage) for each in staged)])
-        inputs = [*copies, *(summary for each in staged for summary in each.inputs)]
         found = Findings(store.scan(self._found, findings.SCHEMA))
         counted = store.scan(filter(None, (each.census for _, each in done)), census.SCHEMA)
         roster = covered.unique().sort(pl.all())

@@ -38,6 +38,7 @@ class Piece(NamedTuple):
     rows: int
     stored: str
     file: str | None = None  # if all are of one file; then the stored rows do not repeat it
+    reference: bool = False  # so that a change of role has the day judged again
 
     def scan(self, store: Store) -> pl.LazyFrame:
         """The rows, with the columns that are the same in all of them put back."""
@@ -68,6 +69,9 @@ def bundles(files: Sequence[InputFile]) -> Iterator[list[InputFile]]:
         if not holds_xml(file):
             yield [file]
             continue
+        if bundle and bundle[-1].reference != file.reference:
+            yield bundle
+            bundle, size = [], 0
         bundle.append(file)
         size += file.size
         if size >= _BUNDLE_BYTES or zlib.crc32(file.name.encode()) % _BUNDLE_FILES == 0:
@@ -98,7 +102,7 @@ def stage(context: AuditContext, files: list[InputFile], qse: str) -> Staged:
         True,
         loaded.inputs,
         sorted({*frames, *tables_to_come(book, frames)}),
-        pieces,
+        [piece._replace(reference=files[0].reference) for piece in pieces],
         sorted(
             {link for name, frame in frames.items() for link in _links(book.tables[name], frame)}
         ),
@@ -112,7 +116,7 @@ def stage(context: AuditContext, files: list[InputFile], qse: str) -> Staged:
 
 def _key(context: AuditContext, files: list[InputFile], qse: str) -> str:
     options = context.options
-    contents = [(f.name, f.named, f.held and f.held.table, f.sha256) for f in files]
+    contents = [(f.name, f.named, f.reference, f.held and f.held.table, f.sha256) for f in files]
     stated: tuple[object, ...] = (options.qse, options.tables, options.headings)
     stated += (options.decimal_mark, options.date_order, options.time_zone)
     if holds_xml(files[0]):

@@ -15,15 +15,11 @@ from compliance.support.text import listed, printable
 @click.command("build")
 @stored_paths_argument
 @click.option("-o", "--output", metavar="DIR", required=True, help="Write the BidSets here.")
-@click.option(
-    "--reference", metavar="PATH", multiple=True, help="Data to check against, and not to build."
-)
 @report_options
 @run_options()
 def command(
     paths: tuple[str, ...],
     output: str,
-    reference: tuple[str, ...],
     format: str,
     write: dict[str, str],
     html: str | None,
@@ -32,16 +28,16 @@ def command(
     """Check sheets of submissions, and write them as BidSets.
 
     It writes a file for each QSE, day and type of bid, and none unless the check passes. It sends
-    nothing. Pass reference data, such as resources and obligations, beside the sheets. The options
-    and exit codes are those of `compliance check`.
+    nothing. Pass resources, obligations and what was sent before with --reference. The options and
+    exit codes are those of `compliance check`.
 
     \b
     Example:
       compliance template -o bids.xlsx
       compliance build bids.xlsx -o out/ --qse QDEMO --submitted-at 2026-07-14T09:30
     """
-    check_report_files(write, html, [*paths, *reference], options)
-    built = compliance.build(paths, options, output=output, reference=reference, html=html)
+    check_report_files(write, html, paths, options)
+    built = compliance.build(paths, options, output=output, html=html)
     report(built.result, format, write)
     for line in _account(built, Path(output)):
         click.echo(printable(line), err=format != "text")

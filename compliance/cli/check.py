@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Gate a batch of submissions.
 
-    A PATH is a file, a folder or a zip. Pass reference data, such as obligations, the same way.
+    A PATH is a file, a folder or a zip. Pass data that is only to be consulted with --reference.
     Options and paths can also stand in compliance.toml; the command line wins.
 
     \b
@@ -30,7 +30,7 @@ def command(
     \b
     Examples:
       Check a folder of BidSets against the QSE's obligations:
-        compliance check batch/ obligations.csv
+        compliance check batch/ --reference obligations.csv
       Check deadlines too, and fail if a rule lacks its data:
         compliance check batch/ --submitted-at 2026-07-14T09:30 \\
             --fail-on error,undecided,skipped

@@ -8,6 +8,7 @@ import click
 
 from compliance.cli.options import paths_argument, run_options
 from compliance.model.options import Options
+from compliance.support.text import printable
 
 
 def _cells(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -76,6 +77,7 @@ def command(
         raise click.UsageError("--column goes with --explain.")
     if not explain:
         from compliance.api.compute import compute_table
+        from compliance.outputs.notices import file_notices
         from compliance.outputs.screen import write_fitted
         from compliance.outputs.table import write_table
         from compliance.pipeline.scope import has_scope
@@ -85,6 +87,8 @@ def command(
             write_fitted(computed, screen, sys.stdout)
         else:
             write_table(computed.frame, format, sys.stdout)
+        for line in [*(each.text for each in file_notices(computed.inputs)), *computed.notes]:
+            click.echo(printable(line), err=True)
         if computed.frame.is_empty():
             scope = "in this scope" if has_scope(options) else "for these files"
             which = "that match --where" if where else scope

@@ -81,6 +81,12 @@ def _time(ctx: click.Context, param: click.Parameter, text: str | None) -> datet
 
 
 _OPTIONS = {
+    "reference": click.option(
+        "--reference",
+        metavar="PATH",
+        multiple=True,
+        help="Data that rules may consult, and that is not itself judged.",
+    ),
     "qse": click.option("--qse", metavar="NAME", help="The submitter of bare BidSets."),
     "as_of": date_option(
         "--as-of", help="Judge by the rules of this day, not of each record's trade date."

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -14,7 +15,7 @@ from compliance.support.extras import require_extra
 
 @click.command("serve")
 # Not `paths`: those in compliance.toml are a batch, which is no reference data.
-@click.argument("reference", nargs=-1, metavar="[PATH]...")
+@click.argument("consulted", nargs=-1, metavar="[PATH]...")
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
@@ -41,7 +42,7 @@ from compliance.support.extras import require_extra
 @click.option("--tls-key", metavar="FILE", help="Its key, if that is in another file.")
 @run_options(without=("scheduler",))
 def command(
-    reference: tuple[str, ...],
+    consulted: tuple[str, ...],
     port: int,
     host: str,
     allow_host: tuple[str, ...],
@@ -75,10 +76,11 @@ def command(
             click.echo(f"{warning} To encrypt them, pass --tls-cert.", err=True)
         click.echo(f"Serving at {address} (Ctrl-C stops it)")
 
-    reference += tuple(path for _, path in options.tables)  # so that these are never built either
+    # The files that --table names are on this machine too, so none of them is an upload.
+    reference = (*map(str, options.reference), *consulted, *(p for _, p in options.tables))
     certificate = Certificate(tls_cert, tls_key) if tls_cert else None
     try:
-        serve(Gate(reference, options), access, port, certificate, announce)
+        serve(Gate(reference, replace(options, reference=())), access, port, certificate, announce)
     except KeyboardInterrupt:  # the usual way to end, so no failure
         click.echo("Stopped.", err=True)
 

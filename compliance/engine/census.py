@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from compliance.engine.gaps import GapFinder, Lacking, tables_needed
+from compliance.engine.reference_records import reference_records
 from compliance.engine.scope import DAY, Scope
 from compliance.engine.subjects import Subjects, as_json
 from compliance.language import syntax as s
@@ -24,12 +25,12 @@ class Census:
     def __init__(self, engine: "Engine", rule: s.Rule, days: Days | None, by_subject: bool) -> None:
         self.engine, self.rule, self.days, self.by_subject = engine, rule, days, by_subject
         self._finder = GapFinder(engine, rule.clauses)
-        self._held: Scope | None = None
+        self.held: Scope | None = None  # the records last seen
         self._parts: list[pl.DataFrame] = []
 
     def watch(self, clause: s.Clause, scope: Scope) -> None:
         """See the records in hand before a clause is run."""
-        self._held = scope
+        self.held = scope
         self._finder.watch(clause, scope)
 
     def judged(self, scope: Scope, met: pl.Series) -> None:
@@ -37,10 +38,9 @@ class Census:
             self._count(self.rule.clauses, scope, census.FOUND, met=met)
 
     def skipped(self, scope: Scope | None) -> None:
-        """Without `scope`, the records that wait are those last seen."""
         if not self.by_subject:
             return
-        if scope := scope or self._held:
+        if scope:
             self._count(self.rule.clauses, scope, census.SKIPPED)
         else:  # its first table could not be worked out, so they may be anyone's
             row = {"rule": self.rule.id, "outcome": census.SKIPPED, "subject": "{}", "records": 1}
@@ -48,7 +48,11 @@ class Census:
 
     def finish(self) -> list[pl.DataFrame]:
         for each in [*self._finder.found, *self._behind(self.rule.clauses[0])]:
-            self._count(each.clauses, each.scope, census.LACKING, census.encoded(each.needs))
+            reference = reference_records(
+                self.engine.book, self.engine.supply, self.rule, each.scope
+            )
+            scope = each.scope if reference is None else each.scope.keep(~reference)
+            self._count(each.clauses, scope, census.LACKING, census.encoded(each.needs))
         return self._parts
 
     def _behind(self, first: s.Clause) -> Iterator[Lacking]:

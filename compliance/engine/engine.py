@@ -15,6 +15,7 @@ from compliance.engine.clauses import run_clause
 from compliance.engine.derive import branch_rows, combine
 from compliance.engine.expressions import Evaluator, Observer
 from compliance.engine.fixed_rows import fixed_table
+from compliance.engine.reference_records import reads_batch, reference_records
 from compliance.engine.relation import Relation
 from compliance.engine.scope import DAY, NEEDED, Scope
 from compliance.engine.values import apply, derived
@@ -135,14 +136,23 @@ class Engine:
         if isinstance(scope, Scope) and scope.size:
             tail = [rule.require, rule.message, *([rule.fix] if rule.fix else [])]
             if not self._missing(rule, tail):
-                return judge_records(rule, scope, self.evaluator, census)
+                reference = reference_records(self.book, self.supply, rule, scope)
+                return judge_records(rule, scope, self.evaluator, census, reference)
             scope = MissingTables(self._missing(rule, [*rule.clauses, *tail]), blocking=True)
         summary = summary_of(rule)
-        if isinstance(scope, MissingTables) and scope.blocking:
+        held = held or (census.held if census else None)
+        if isinstance(scope, MissingTables) and scope.blocking and self._concerns_batch(rule, held):
             summary = replace(summary, skipped=self.advice(scope), needs=self._headers(scope))
             if census:
                 census.skipped(held)
         return Judgement(summary, frame_of([]))
+
+    def _concerns_batch(self, rule: s.Rule, records: Scope | None) -> bool:
+        """Whether the records that wait for a table may be more than reference data."""
+        if records is None:
+            return not self.supply.reference or reads_batch(self.book, self.supply, rule)
+        reference = reference_records(self.book, self.supply, rule, records)
+        return reference is None or not reference.all()
 
     def advice(self, missing: MissingTables) -> str:
         """What is needed, and what to pass."""

@@ -175,7 +175,7 @@ class GapFinder:
         everyone = spread(pl.Series([True]), scope.size)
         if not info.is_input:
             yield from ((need, everyone) for need in tables_needed(self.engine, info.name))
-        elif column in _FILLED_BY_OPTION and not _is_reference(info):
+        elif column in _FILLED_BY_OPTION and not _can_be_passed(info):
             yield Need("", option=_FILLED_BY_OPTION[column]), everyone
         elif _may_be_given(info, column):
             header = ", ".join(info.header) if self.engine.missing_behind(info.name) else ""
@@ -199,7 +199,7 @@ class GapFinder:
 def tables_needed(engine: "Engine", name: str) -> list[Need]:
     """The input tables for lack of which a table is missing, if a user can pass them."""
     tables = (engine.book.tables[each] for each in sorted(engine.missing_behind(name)))
-    return [_need_of(info) for info in tables if _is_reference(info)]
+    return [_need_of(info) for info in tables if _can_be_passed(info)]
 
 
 def _need_of(info: TableInfo) -> Need:
@@ -210,7 +210,7 @@ def _is_junction(expr: s.Expr) -> TypeGuard[s.Binary]:
     return isinstance(expr, s.Binary) and expr.operator.text in ("and", "or")
 
 
-def _is_reference(info: TableInfo) -> bool:
+def _can_be_passed(info: TableInfo) -> bool:
     """False for a table that only describes BidSets. What they do not say does not apply."""
     links = [info.columns[name] for name in (rows.BID, "bidset") if name in info.columns]
     return all(link.optional for link in links)
@@ -218,7 +218,7 @@ def _is_reference(info: TableInfo) -> bool:
 
 def _may_be_given(info: TableInfo, column: str) -> bool:
     """A blank key or `bid` says what kind of record it is, and so lacks nothing."""
-    return _is_reference(info) and column not in (*info.key, rows.BID)
+    return _can_be_passed(info) and column not in (*info.key, rows.BID)
 
 
 def _more_exact(needs: list[Need], later: list[Need]) -> list[Need]:

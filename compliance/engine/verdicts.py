@@ -14,12 +14,12 @@ from compliance.engine.expressions import Evaluator
 from compliance.engine.released import of_merged_records, released_forms
 from compliance.engine.scope import CERTAIN, DAY, Scope
 from compliance.engine.subjects import Subjects, as_json
-from compliance.engine.values import Value, apply, derived
+from compliance.engine.values import Value, apply, constant, derived
 from compliance.language import syntax as s
 from compliance.market import calendar
 from compliance.model import causes, findings, rows
 from compliance.model.result import RuleSummary
-from compliance.support.columns import only, present, spread
+from compliance.support.columns import filled, only, present, spread
 
 _ASSUMED_FIX = (
     "Pass what had to be assumed. To say that there was none, give a row of 0, or a table with "
@@ -62,10 +62,23 @@ def summary_of(rule: s.Rule) -> RuleSummary:
 
 
 def judge_records(
-    rule: s.Rule, scope: Scope, evaluator: Evaluator, census: Census | None
+    rule: s.Rule,
+    scope: Scope,
+    evaluator: Evaluator,
+    census: Census | None,
+    reference: pl.Series | None,
 ) -> Judgement:
-    """Without a `census`, only the summary's counts are worked out."""
+    """Without a `census`, only the summary's counts are worked out.
+
+    A record that is `reference` data counts only if it does not pass.
+    """
     met = evaluator.typed(rule.require, scope, pl.Boolean())
+    if reference is not None and reference.any():
+        sure = scope.get(CERTAIN) or constant(True, pl.Boolean())
+        scope = scope.keep(~(reference & filled(met.data & sure.data, False)))
+        if not scope.size:
+            return Judgement(summary_of(rule), findings.frame_of([]))
+        met = evaluator.typed(rule.require, scope, pl.Boolean())
     met = met.resting_on(scope.notes)
     met = met.with_notes(
         notes.where(~met.data, met.notes)

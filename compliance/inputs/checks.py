@@ -17,7 +17,7 @@ CHECKS = {
         ("ews-schema", "A submission is valid against the schema.", _SCHEMA),
         (
             "ews-message",
-            "A request has a fitting verb and noun, and at most one BidSet.",
+            "A request has a whole header, a fitting verb and noun, and at most one BidSet.",
             _REQUEST,
         ),
         ("input-limit", "A submission is within the limits of what can be checked.", ""),
@@ -32,6 +32,9 @@ CHECKS = {
 }
 
 
+REMARKS = ("sheet-as-record", "reference-replaced")  # these are said, and are never findings
+
+
 def finding(rule: str, file: str, line: int | None, message: str, fix: str = "") -> Finding:
     citation = CHECKS[rule].citation
     return Finding(rule, "fail", "error", file, line, message=message, citation=citation, fix=fix)
@@ -39,6 +42,17 @@ def finding(rule: str, file: str, line: int | None, message: str, fix: str = "")
 
 def not_understood(file: str, message: str, fix: str = "") -> Finding:
     return replace(finding("input-not-understood", file, None, message, fix), outcome="undecided")
+
+
+def remarks_at(frame: pl.DataFrame, topic: str, message: pl.Expr) -> pl.DataFrame:
+    """A remark for each file, day and message among some rows, at the first of them."""
+    assert topic in REMARKS
+    firsts = frame.group_by(rows.FILE, rows.DAY, _said=message).agg(
+        pl.min(rows.LINE), _rows=pl.len()
+    )
+    return findings_at(firsts, "input-row", records=pl.col("_rows")).with_columns(
+        rule=pl.lit(topic), outcome=pl.lit(findings.REMARK), message=firsts["_said"]
+    )
 
 
 def findings_at(frame: pl.DataFrame, rule: str, **columns: pl.Expr) -> pl.DataFrame:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from compliance.inputs.ews.messages import packed_payload
-from compliance.inputs.files import INSIDE, InputFile
+from compliance.inputs.files import InputFile
 from compliance.inputs.tabular.formats.detect import has_no_lines, is_binary, rows_as_text
 from compliance.inputs.tabular.formats.encoding import decoded, with_line_feeds
+from compliance.model.rows import INSIDE
 from compliance.support.errors import InputError
 
 _LONGEST = 4000

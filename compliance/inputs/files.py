@@ -5,7 +5,7 @@ import io
 import os
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -13,10 +13,10 @@ from pathlib import Path, PurePosixPath
 
 from compliance.inputs.memory import InMemory
 from compliance.model.options import AnyPath
+from compliance.model.rows import INSIDE
 from compliance.support import limits
 from compliance.support.errors import InputError
 
-INSIDE = "!"  # joins the name of a container and the name of what is in it
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 
 
@@ -28,7 +28,7 @@ class InputFile:
     size: int = 0
     named: bool = False  # whether the user named it, not a folder or zip that holds it
     is_folder: bool = False  # a hidden one, which is listed and not entered
-    reference: bool = False  # whether its sheets are only there to be looked up
+    reference: bool = False  # whether it was passed as reference data
     held: InMemory | None = field(default=None, compare=False)  # then `path` leads nowhere
     content: bytes | None = field(default=None, compare=False, repr=False)  # if it was read already
 
@@ -96,6 +96,40 @@ def find_files(paths: Iterable[AnyPath]) -> list[InputFile]:
         if one.name == other.name and (one.held or other.held):
             raise InputError(one.name, None, "Two inputs have this name. Give each its own.")
     return files
+
+
+def find_inputs(
+    paths: Sequence[AnyPath], reference: Sequence[AnyPath], others: Sequence[AnyPath] = ()
+) -> list[InputFile]:
+    """The files behind all three, each marked if it is reference data.
+
+    One that both `paths` and `reference` lead to goes with the nearer path, and in a tie is judged.
+    """
+    files = find_files([*paths, *reference, *others])
+    if not reference:
+        return files
+    judged, consulted = _nearness(paths), _nearness(reference)
+    return [
+        replace(file, reference=consulted.get(_source(file), -1) > judged.get(_source(file), -1))
+        for file in files
+    ]
+
+
+def _nearness(paths: Iterable[AnyPath]) -> dict[object, int]:
+    """For each file, the depth of the deepest of these paths that leads to it."""
+    found: dict[object, int] = {}
+    for path in paths:
+        if isinstance(path, InMemory):
+            found[path.name] = 0
+            continue
+        depth = len(Path(path).resolve().parts)
+        for file in _walk(Path(path), set()) if Path(path).is_dir() else [Path(path)]:
+            found[file.resolve()] = max(depth, found.get(file.resolve(), 0))
+    return found
+
+
+def _source(file: InputFile) -> object:
+    return file.held.name if file.held else file.path
 
 
 def _text(name: str) -> str:

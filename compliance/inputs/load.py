@@ -11,7 +11,7 @@ from compliance.inputs.checks import not_understood
 from compliance.inputs.ews.bids.filling import fill_tables
 from compliance.inputs.ews.reader import XmlFile, add_exchange, read_xml
 from compliance.inputs.ews.submission import Submission
-from compliance.inputs.files import INSIDE, InputFile
+from compliance.inputs.files import InputFile
 from compliance.inputs.loaded import Loaded
 from compliance.inputs.tabular.formats.detect import is_binary
 from compliance.inputs.tabular.reader import NearMiss, NotATable, NotUsed, read_tabular
@@ -21,6 +21,7 @@ from compliance.language.rulebook import Rulebook
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model.options import Options
 from compliance.model.result import NOT_UNDERSTOOD, NOT_USED, InputSummary
+from compliance.model.rows import INSIDE
 from compliance.support import limits
 from compliance.support.errors import InputError
 from compliance.support.threads import in_threads
@@ -50,7 +51,7 @@ def load(
     documents: list[XmlFile] = []
 
     def table(file: InputFile) -> Loaded:
-        own = Loaded(book, loaded.wanted, options, reference=file.reference)
+        own = Loaded(book, loaded.wanted, options)
         if file.content is None:
             file = replace(file, content=file.read())
         own.inputs.append(_read_other(file, own, file.read()))
@@ -58,9 +59,14 @@ def load(
             own.inputs = [replace(each, sha256=file.sha256) for each in own.inputs]
         return own
 
+    def document(file: InputFile) -> XmlFile:
+        found = read_xml(file, schemas)
+        if not file.reference:  # reference data keeps its own times
+            found.date(options.submitted_at)
+        return found
+
     def submissions() -> Iterator[Submission]:
-        xml = filter(is_xml_file.get, files)
-        for each in in_threads(lambda file: read_xml(file, schemas), xml, options.workers):
+        for each in in_threads(document, filter(is_xml_file.get, files), options.workers):
             documents.append(each)
             each.add_to(loaded)
             yield from each.submissions
@@ -72,11 +78,11 @@ def load(
         loaded.merge(each)
     # Tables are filled while later files are parsed, which keeps the cores busy.
     assumed = submitter()
-    parts = fill_tables(submissions(), book, assumed, options)
+    parts = fill_tables(submissions(), book, assumed, options.workers)
     qse, sent = submitter(), [each for file in documents for each in file.submissions]
     if qse != assumed and not all(each.header.source for each in sent):  # obligations in XML
-        parts = fill_tables(sent, book, qse, options)
-    add_exchange(documents, loaded, qse, options)
+        parts = fill_tables(sent, book, qse, options.workers)
+    add_exchange(documents, loaded, qse)
     for each in parts:
         loaded.merge(each)
     inputs = _with_tables(loaded, {each.name for each in documents}) + copies
@@ -131,13 +137,14 @@ def without_copied_files(files: Sequence[InputFile]) -> tuple[list[InputFile], l
     """The files to read, and an entry for each XML file that is a copy of another.
 
     Of equal files the last by name is kept, because its bids are the ones that would stand.
+    Reference data gives way to a file that is to be judged.
     """
     by_size = defaultdict(list)
     for file in files:
         by_size[file.size].append(file)
     kept: dict[str, str] = {}
     copies = {}
-    for file in reversed(files):
+    for file in sorted(files, key=lambda each: (not each.reference, each), reverse=True):
         if len(by_size[file.size]) > 1 and 0 < file.size <= limits.XML_BYTES and holds_xml(file):
             digest = file.sha256
             if kept.setdefault(digest, file.name) != file.name:

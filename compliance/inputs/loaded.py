@@ -20,14 +20,8 @@ class Loaded:
         book: Rulebook,
         wanted: Iterable[str] | None = None,
         options: Options | None = None,
-        *,
-        reference: bool = False,
     ) -> None:
-        """`wanted` names the tables that will be read. Tabular files fill no others.
-
-        The sheets of a `reference` file are never taken for submissions.
-        """
-        self._reference = reference
+        """`wanted` names the tables that will be read. Tabular files fill no others."""
         self.book, self.options = book, options or Options()
         self.wanted = frozenset(book.tables if wanted is None else wanted)
         self.inputs: list[InputSummary] = []
@@ -66,14 +60,14 @@ class Loaded:
             return pl.DataFrame()
         info = self.book.tables[table]
         kept = [name for name in frame.columns if name.partition("@")[0] in info.dtypes]
-        asked = (column for name, column in self.book.asked_columns if name == table)
+        asked = (column for name, column in self.book.asked_columns if plain and name == table)
         lacking = {rows.lacks(column): True for column in asked if column not in kept}
         frame = info.complete(
             frame.select(kept) if typed else cells.typed(frame.select(kept), info)
         )
         frame = self._screen(frame, info) if keyed else frame
         frame = frame.with_columns(**lacking) if lacking else frame
-        if plain and info.is_replayed and info.columns[rows.BID].optional and not self._reference:
+        if plain and info.is_replayed:
             frame = frame.with_columns(pl.lit(True).alias(rows.SHEET))
         self._frames.setdefault(table, []).append(frame)
         return frame

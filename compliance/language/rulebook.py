@@ -52,6 +52,11 @@ class TableInfo:
         return isinstance(self.statement, s.Table) and not self.statement.rows
 
     @property
+    def is_of_bids(self) -> bool:
+        """Whether its rows can be parts of a bid or a BidSet."""
+        return rows.BID in self.columns or "bidset" in self.columns
+
+    @property
     def is_replayed(self) -> bool:
         """Whether a later bid can replace its rows, so that a key names the one left standing."""
         return self.is_input and rows.BID in self.columns and rows.BID not in self.key
@@ -268,6 +273,15 @@ class Rulebook:
         """Every table that a statement reads or asks about, directly or not, and its own."""
         own = set() if isinstance(statement, s.Rule) else {statement.name.text}
         return own.union(*(each.tables | each.asked for each in self.reach(statement)))
+
+    def sources_of(self, statement: s.Statement) -> set[str]:
+        """The declared tables whose rows become a statement's records."""
+        if not isinstance(statement, s.Rule | s.Define):
+            return {statement.name.text}
+        blocks = statement.branches if isinstance(statement, s.Define) else [statement]
+        firsts = (each.clauses[0] for each in blocks)
+        tables = (self.tables[each.table.text] for each in firsts if isinstance(each, s.ForRows))
+        return {name for info in tables for name in self.sources_of(info.statement)}
 
     def inputs_of(self, *statements: s.Statement) -> set[str]:
         """Those of the tables behind these statements that files fill."""

@@ -53,6 +53,8 @@ ORDER = ["trade_date", "file", "line", "rule", "subject", "message"]
 KIND = pl.when(outcome="fail").then("severity").otherwise("outcome")
 
 
+# The outcome of a row that is only to be mentioned. A result keeps these apart from its findings.
+REMARK = "remark"
 _NONE = pl.DataFrame(schema=SCHEMA)
 
 

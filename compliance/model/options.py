@@ -27,7 +27,7 @@ _TYPES: dict[str, tuple[Any, str]] = {
     "settings": (Mapping, 'a mapping, such as {"offer_cap": 2000}'),
 }
 _ITEM_TYPES: dict[str, tuple[Any, str]] = {
-    "rules": (str | PathLike, "paths"),
+    **dict.fromkeys(["rules", "reference"], (str | PathLike, "paths")),
     **dict.fromkeys(["select", "ignore", "fail_on"], (str, "texts")),
 }
 
@@ -61,6 +61,7 @@ class Options:
     decimal_mark: str | None = None
     date_order: str | None = None
     time_zone: str | None = None
+    reference: Sequence[AnyPath] = ()
 
     def __post_init__(self) -> None:
         for name in _ITEM_TYPES:

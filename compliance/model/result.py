@@ -10,7 +10,7 @@ import polars as pl
 
 from compliance.model.census import SCHEMA as CENSUS
 from compliance.model.census import Gap
-from compliance.model.findings import KIND, Findings, records
+from compliance.model.findings import KIND, Findings, frame_of, records
 from compliance.model.options import Options
 from compliance.model.waiver import Waivers
 from compliance.support.text import printable
@@ -89,6 +89,8 @@ class InputSummary:
         )
         return cls(**{**saved, "tables": tuple(saved["tables"]), "remarks": remarks})
 
+    reference: bool = False  # whether it was passed as reference data
+
 
 @dataclass(repr=False)
 class Result:
@@ -102,7 +104,8 @@ class Result:
     coverage: pl.DataFrame = field(
         default_factory=lambda: pl.DataFrame(schema={"trade_date": pl.Date, "qse": pl.String})
     )
-    # Gives an input or derived table, or None when its data was not supplied.
+    # Gives an input or derived table, or None when its data was not supplied. A name means the
+    # user's table if they have one, and `builtin.NAME` means ours.
     table: Callable[[str], pl.LazyFrame | None] = lambda name: None
     # The same for one trade date, which costs little however large the archive is.
     table_on: Callable[[str, date], pl.LazyFrame | None] = lambda name, day: None
@@ -116,6 +119,8 @@ class Result:
     # `coverage`, with a row for each `resource` too.
     roster: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=ROSTER))
     census: pl.LazyFrame = field(default_factory=lambda: pl.LazyFrame(schema=CENSUS))
+    # What is only to be mentioned, such as the faults that lie wholly in reference data.
+    remarks: Findings = field(default_factory=lambda: Findings(frame_of([])))
     whole: "Result | None" = None  # the result before `only`, `date_from` or `date_to` narrowed it
 
     @cached_property

@@ -11,7 +11,12 @@ DAY = "_day"  # the record's trade date, which chooses the rules and parameter v
 DOUBT = "_doubt"  # why a derived row may not belong in its table
 ASSUMED = "_assumed"  # what a derived row takes for granted by being in its table
 SHEET = "_sheet"  # whether the row is from a user's own table, not from ERCOT's report or a bid
+ROLE = "_role"  # of an input row, as `pipeline/roles.py` decides it
 BID = "bid"  # declared by the tables that BidSets fill
+
+SUBMISSION, RECORD, REFERENCE = "submission", "record", "reference"
+ROLES = pl.Enum([SUBMISSION, RECORD, REFERENCE])
+INSIDE = "!"  # in a row's file, it joins the name of a container and the name of what is in it
 
 PLACE: dict[str, pl.DataType] = {FILE: pl.String(), LINE: pl.Int64(), DAY: pl.Date()}
 Days = Collection[date | None]  # None stands for the records that have no date
@@ -20,6 +25,15 @@ Days = Collection[date | None]  # None stands for the records that have no date
 def on_days(day: pl.Expr, days: Days) -> pl.Expr:
     dated = pl.Series([each for each in days if each], dtype=pl.Date)
     return day.is_in(dated.implode()).fill_null(None in days)
+
+
+def is_marked(column: str) -> pl.Expr:
+    """A hidden column of true and false, which is false where it is null or not there."""
+    return pl.any_horizontal(False, pl.col(f"^{column}$")).fill_null(False)
+
+
+def has_role(role: str) -> pl.Expr:
+    return pl.any_horizontal(False, pl.col(f"^{ROLE}$") == role).fill_null(False)
 
 
 def bad(column: str) -> str:

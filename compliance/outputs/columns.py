@@ -6,9 +6,9 @@ from typing import TextIO
 
 import polars as pl
 
-from compliance.inputs.files import INSIDE
 from compliance.market.hours import hour_ranges
 from compliance.model.findings import KIND, subject_of
+from compliance.model.rows import INSIDE
 from compliance.outputs.wording import with_money
 from compliance.support.text import printable
 

@@ -14,6 +14,7 @@ import polars as pl
 from lxml import etree
 
 from compliance.inputs.xml.parsing import EWS, MESSAGE, Element
+from compliance.language.namespaces import BUILTIN
 from compliance.market.mrid import KEYS
 from compliance.model import findings, rows
 from compliance.model.findings import Finding
@@ -53,7 +54,8 @@ def write(result: Result, stream: TextIO) -> None:
 
 
 def _bidsets(result: Result) -> list[tuple[Row, list[Row]]]:
-    bidsets, sent, verdicts = map(result.table, ("bidsets", "sent_bids", "verdicts"))
+    names = ("bidsets", "sent_bids", "verdicts")
+    bidsets, sent, verdicts = (result.table(BUILTIN + name) for name in names)
     if bidsets is None:
         return []
     by_set: dict[str, list[Row]] = defaultdict(list)
@@ -68,7 +70,7 @@ def _bidsets(result: Result) -> list[tuple[Row, list[Row]]]:
             by_set[bid["bidset"]].append(bid)
     return [
         (each, by_set[each["bidset"]] if each["bid_count"] else [])
-        for each in bidsets.collect().iter_rows(named=True)
+        for each in bidsets.filter(~rows.has_role(rows.REFERENCE)).collect().iter_rows(named=True)
     ]
 
 

@@ -6,9 +6,9 @@ from typing import TextIO
 
 import polars as pl
 
-from compliance.inputs.files import INSIDE
 from compliance.model.findings import KIND
 from compliance.model.result import Result
+from compliance.model.rows import INSIDE
 from compliance.outputs import columns
 from compliance.outputs.columns import inert
 from compliance.outputs.notices import grouped_notices

@@ -5,6 +5,7 @@ from typing import TextIO
 
 from compliance.language.rulebook import Rulebook
 from compliance.model.result import Result
+from compliance.outputs.notices import role_notices
 from compliance.outputs.pages import fitted
 from compliance.outputs.report.charts.source import Source
 from compliance.outputs.report.entries import RuleFindings, by_rule
@@ -41,6 +42,7 @@ def write(result: Result, stream: TextIO, *, findings_csv: str | None = None) ->
         "parties": party_tables(result, tally, money),
         "figures": figures(source, money),
         "provenance": origin,
+        "role_notices": role_notices(result),
     }
 
     def contents(room: int) -> dict[str, object]:

@@ -27,6 +27,7 @@ def write(result: Result, stream: TextIO) -> None:
     stream.write(f',\n  "fail_on": {json.dumps(sorted(set(result.options.fail_on)))}')
     stream.write(f',\n  "counts": {json.dumps(result.counts)}')
     write_findings("findings", result.findings, stream)
+    write_findings("remarks", result.remarks, stream)
     rules = ({name: getattr(rule, name) for name in _RULE_FIELDS} for rule in result.rules)
     write_array("rules", dumped(rules), stream)
     write_array("inputs", dumped(map(asdict, result.inputs)), stream)

@@ -1,24 +1,23 @@
 """What a run has to say besides its findings: rules not run, files not used, idle waivers."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import polars as pl
+
+from compliance.inputs.checks import REMARKS
 from compliance.model.result import CAVEAT, LEFT_OUT, NOT_UNDERSTOOD, NOT_USED, InputSummary, Result
 from compliance.model.waiver import Waivers, WaiverUse
 from compliance.outputs.unchecked import advice_for, shortages
-from compliance.pipeline.idle_options import is_sheet_of_submissions
 from compliance.pipeline.scope import unowned_findings
-from compliance.sheets.selection import RESULT_TABLES
 from compliance.support.text import counted, listed
 
 SKIPPED, NOT_JUDGED, IDLE = "skipped", "not judged", "idle rule"
 NOT_CHECKED, TURNED_OFF = "not checked", "turned off"
+IN_REFERENCE, NO_ROWS = "in reference data", "no rows"
 _FILES_NAMED = 2  # beside the first, of those that share a notice
 _WHY_IDLE = "Its table was not given, or its dates or `where` left every row out."
-_SHEET_AS_RECORD = (
-    "On a day whose awards or bill are given, check and audit judge a sheet as a record of what "
-    "stood, and not as a submission. To check it as one, pass --submitted-at."
-)
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,7 @@ class Notice:
             NOT_CHECKED,
             TURNED_OFF,
             IDLE,
+            IN_REFERENCE,
             "unused waiver",
         )
 
@@ -88,27 +88,45 @@ def grouped_notices(result: Result) -> list[Notice]:
     return skipped + lacking + _others(result)
 
 
-def _others(result: Result) -> list[Notice]:
+def file_notices(inputs: Sequence[InputSummary]) -> list[Notice]:
+    """What was not used of the files, and what had to be taken for granted in reading them."""
     found = [
         Notice(NOT_USED, each.note or "Nothing in it was checked.", file=each.file)
-        for each in result.inputs
+        for each in inputs
         if each.kind == NOT_USED
     ]
     found += [
         Notice(NOT_JUDGED, "It is a query, and not a submission.", file=each.file)
-        for each in result.inputs
+        for each in inputs
         if each.kind == "query"
     ]
     found += [
-        Notice("no rows", each.note or "", file=each.file)
-        for each in result.inputs
-        if _is_empty(each)
+        Notice(NO_ROWS, each.note or "", file=each.file) for each in inputs if _is_empty(each)
     ]
-    found += [*_remarks(result, LEFT_OUT), *_remarks(result, CAVEAT)]
-    past = any(table in RESULT_TABLES for each in result.inputs for table in each.tables)
-    sheets = any(map(is_sheet_of_submissions, result.inputs))
-    if past and sheets and not result.options.submitted_at:
-        found.append(Notice(NOT_JUDGED, _SHEET_AS_RECORD))
+    return [*found, *_remarks(inputs, LEFT_OUT), *_remarks(inputs, CAVEAT)]
+
+
+def role_notices(result: Result) -> list[Notice]:
+    """The sheets that are no submissions, and the faults in reference data, once for each rule."""
+    topic = pl.when(pl.col("rule").is_in(REMARKS)).then("message")
+    groups = result.remarks.stored.group_by("rule", topic.alias("topic"), maintain_order=True).agg(
+        pl.col("file", "line", "message").first(),
+        files=pl.col("file").unique(maintain_order=True),
+        count=pl.len(),
+    )
+    found = []
+    for rule, said, file, line, message, files, count in groups.collect().rows():
+        if said:
+            also = f" {_also_in(files[1:])}" if files[1:] else ""
+            found.append(Notice(NOT_JUDGED, said + also, file=file, line=line))
+        else:
+            more = f" There are {count - 1:,} more, which --format json lists." * (count > 1)
+            found.append(Notice(IN_REFERENCE, f"{rule}: {message}{more}", None, file, line))
+    return sorted(found, key=lambda each: each.kind)
+
+
+def _others(result: Result) -> list[Notice]:
+    found = [*file_notices(result.inputs), *role_notices(result)]
     found += [Notice("no effect", sentence) for sentence in result.idle_options]
     found += [
         Notice(TURNED_OFF, f"{rule}: {reason}", rule) for rule, reason in result.turned_off.items()
@@ -130,10 +148,10 @@ def _is_empty(file: InputSummary) -> bool:
     return bool(file.note) and not file.records and file.kind not in (NOT_USED, NOT_UNDERSTOOD)
 
 
-def _remarks(result: Result, kind: str) -> list[Notice]:
+def _remarks(inputs: Sequence[InputSummary], kind: str) -> list[Notice]:
     """One notice for a file. Files with the same remarks, such as a report's days, share one."""
     files: dict[str, list[str]] = defaultdict(list)
-    for each in result.inputs:
+    for each in inputs:
         said = " ".join(remark.message for remark in each.remarks if remark.kind == kind)
         if said and not _is_empty(each):
             files[said].append(each.file)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from compliance.language.namespaces import BUILTIN
 from compliance.model import rows
 from compliance.model.result import Result
 from compliance.support.text import counted, listed
@@ -37,7 +38,7 @@ def rejections(result: Result) -> Rejections | None:
     """A bid counts once, although a reply and a notification may both reject it."""
     if not result.options.builtin_rules or all(each.kind != "response" for each in result.inputs):
         return None
-    if (responses := result.table("responses")) is None:
+    if (responses := result.table(BUILTIN + "responses")) is None:
         return None
     found = (
         responses.filter("rejected")

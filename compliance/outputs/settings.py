@@ -16,6 +16,7 @@ def flags_of(options: Options) -> dict[str, list[str]]:
         "--as-of": [_iso(options.as_of)],
         "--submitted-at": [_iso(options.submitted_at)],
         "--rules": list(map(_posix, options.rules)),
+        "--reference": list(map(_posix, options.reference)),
         "--select": list(options.select),
         "--ignore": list(options.ignore),
         "--set": [f"{name}={value}" for name, value in sorted(options.settings.items())],

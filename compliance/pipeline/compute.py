@@ -1,6 +1,6 @@
 """Work out one table from files, and lay it out as a plain table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -9,18 +9,24 @@ from compliance.engine.display import show
 from compliance.engine.engine import Engine, MissingTables
 from compliance.engine.relation import Relation
 from compliance.inputs.cells import Unreadable, read_cells, shown
+from compliance.inputs.ews.bids.tables import READERS
 from compliance.inputs.tabular.values.hours import ending_label
 from compliance.language.rulebook import Rulebook, TableInfo
 from compliance.language.types import DATE, TEXT, Type
 from compliance.market import calendar
 from compliance.model import causes, findings, rows
 from compliance.model.options import AnyPath, Options
+from compliance.model.result import InputSummary
+from compliance.pipeline.dependencies import waits_for_replay
+from compliance.pipeline.roles import Sheets
 from compliance.pipeline.run import Run, prepare
-from compliance.pipeline.scope import Selection, has_scope, names_someone
-from compliance.pipeline.sheet_bids import use_for
+from compliance.pipeline.scope import Selection, Sent, bid_column, has_scope, names_someone
 from compliance.pipeline.stages import coverage
+from compliance.reconcile import name_case
+from compliance.replay.tables import SENT, VERDICTS
+from compliance.sheets.forms import SHEET_TABLES
 from compliance.support.errors import ComplianceError, InputError
-from compliance.support.text import suggest
+from compliance.support.text import counted, suggest
 
 NOTE = "note"
 Layout = dict[str, tuple[pl.Expr, Type]]  # how each column of a plain table is made
@@ -33,6 +39,8 @@ class Computed:
     frame: pl.DataFrame
     kinds: Mapping[str, Type]  # of its columns, but for a `note` that was added
     keys: Sequence[str]  # the columns that say which row is which
+    inputs: Sequence[InputSummary] = ()
+    notes: Sequence[str] = ()  # what the table does not show
 
 
 @dataclass(frozen=True)
@@ -40,50 +48,97 @@ class WorkedOut:
     table: Relation
     gaps: Sequence[str]  # as `gaps_in` gives them
     roster: Callable[[], pl.DataFrame]  # who and when the files cover, which only a scope needs
+    sent: Sent
+    inputs: Sequence[InputSummary]
+    rejected: int  # bids whose rows the table leaves out
 
     def chosen(self, options: Options, where: Mapping[str, str]) -> Relation:
         """The rows that are in scope and match `where`."""
-        table = _in_scope(self.table, self.roster(), options) if has_scope(options) else self.table
-        return rows_where(table, where)
+        if not has_scope(options):
+            return rows_where(self.table, where)
+        selection, frame = Selection(options, self.roster()), self.table.frame.lazy()
+
+        def has_rows(one: Selection) -> bool:
+            return bool(one.rows(frame, self.sent).head(1).collect().height)
+
+        if self._has_owners:  # else it is the whole market's, and none of its rows goes
+            selection.require_known(has_rows)
+        return rows_where(
+            Relation(self.table.info, selection.rows(frame, self.sent).collect()), where
+        )
+
+    def notes(self, options: Options) -> Iterator[str]:
+        if self.rejected:
+            yield (
+                f"This table leaves out {counted(self.rejected, 'rejected bid')}. "
+                "`compliance check` on the same files says why."
+            )
+        if options.only and not self._has_owners:
+            yield f"--only had no effect: {self.table.info.label} names no QSE or resource."
+
+    @property
+    def _has_owners(self) -> bool:
+        frame = self.table.frame.lazy()
+        return names_someone(frame) or (bool(bid_column(frame)) and self.sent() is not None)
 
 
-def engine_for(paths: Sequence[AnyPath], options: Options, table: str | None = None) -> Engine:
-    """An engine over the files, which knows which bids stand.
-
-    Given a `table`, it reads only what that table rests on.
-    """
-    return engine_over(run_for(paths, options, table))
+def engine_for(paths: Sequence[AnyPath], options: Options) -> Engine:
+    """An engine over the files, which knows which bids stand."""
+    return engine_over(run_for(paths, options, None))[0]
 
 
 def run_for(paths: Sequence[AnyPath], options: Options, table: str | None) -> Run:
     """A run that judges no rule, and reads what a table rests on."""
     run = prepare(paths, options)
-    goals = None if table is None else [table_meant(run.book, table).statement]
-    return replace(run, rules=[], goals=goals, sheets=use_for(run.book, table, options))
+    info = None if table is None else table_meant(run.book, table)
+    # The auction makes the day's results itself, and a sheet's own table shows it as it was typed.
+    sheets = Sheets.UNSTATED if info and info.name not in SHEET_TABLES else Sheets.AS_THEY_STOOD
+    return replace(run, rules=[], goals=[info.statement] if info else None, sheets=sheets)
 
 
-def engine_over(run: Run) -> Engine:
-    judged, _ = run.judge()
+def engine_over(run: Run) -> tuple[Engine, list[InputSummary]]:
+    judged, inputs = run.judge()
     refuse_lost_data(judged.findings)
-    return judged.engine
+    return judged.engine, inputs
 
 
 def refuse_lost_data(found: pl.DataFrame) -> None:
-    for lost in findings.records(found.filter(pl.col("rule").is_in(_LOSES_DATA)).head(1)):
+    unjoined = (pl.col("rule") == name_case.RULE) & (pl.col("severity") == "error")
+    for lost in findings.records(
+        found.filter(pl.col("rule").is_in(_LOSES_DATA) | unjoined).head(1)
+    ):
         raise InputError(lost.file or "", lost.line, lost.message)
 
 
-def worked_out(engine: Engine, name: str) -> WorkedOut:
+def worked_out(engine: Engine, inputs: Sequence[InputSummary], name: str) -> WorkedOut:
     table = relation_for(engine, engine.book.meant(name, engine.book.tables))
-    return WorkedOut(table, gaps_in(engine, table.info), lambda: coverage(engine.frames.values()))
+    return WorkedOut(
+        table,
+        gaps_in(engine, table.info),
+        lambda: coverage(engine.frames.values()),
+        lambda: engine.frames[SENT].lazy() if SENT in engine.frames else None,
+        inputs,
+        rejected_behind(engine, table.info).height,
+    )
+
+
+def rejected_behind(engine: Engine, info: TableInfo) -> pl.DataFrame:
+    """The bids that did not take effect, of the types that a table rests on."""
+    book = engine.book
+    if VERDICTS not in engine.frames or info.is_input or not waits_for_replay(book, info.statement):
+        return pl.DataFrame(schema={rows.BID: pl.String, rows.DAY: pl.Date})
+    void = engine.frames[VERDICTS].filter(~pl.col("took_effect"), ~pl.col("cancel"))
+    read = book.inputs_of(info.statement)
+    types = {type for each in READERS if read.intersection(each.tables) for type in each.types}
+    return void.filter(pl.col("type").is_in(types)).select(rows.BID, rows.DAY)
 
 
 def chosen_rows(
     name: str, paths: Sequence[AnyPath], options: Options, where: Mapping[str, str]
 ) -> tuple[Engine, Relation]:
     """An engine over the files, and the table's rows that are in scope and match `where`."""
-    engine = engine_for(paths, options, name)
-    return engine, worked_out(engine, name).chosen(options, where)
+    engine, inputs = engine_over(run_for(paths, options, name))
+    return engine, worked_out(engine, inputs, name).chosen(options, where)
 
 
 def table_meant(book: Rulebook, typed: str) -> TableInfo:
@@ -120,14 +175,6 @@ def layout_of(table: Relation) -> Layout:
         elif name not in columns:
             columns[name] = pl.col(name), column.type
     return columns
-
-
-def _in_scope(table: Relation, roster: pl.DataFrame, options: Options) -> Relation:
-    """The rows within `--only`, `--from` and `--to`."""
-    selection, frame = Selection(options, roster), table.frame.lazy()
-    if names_someone(frame):  # else the table is the whole market's, and none of its rows goes
-        selection.require_known(lambda one: bool(one.rows(frame).head(1).collect().height))
-    return Relation(table.info, selection.rows(frame).collect())
 
 
 def rows_where(table: Relation, where: Mapping[str, str]) -> Relation:

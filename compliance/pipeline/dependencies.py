@@ -6,10 +6,9 @@ from compliance.inputs.files import InputFile
 from compliance.inputs.load import OBLIGING, holds_xml, possible_sheets
 from compliance.language import syntax as s
 from compliance.language.rulebook import Rulebook
-from compliance.model import rows
 from compliance.model.options import Options
+from compliance.pipeline.roles import DECIDING_TABLES, Sheets
 from compliance.pipeline.rulebook import is_left_out
-from compliance.pipeline.sheet_bids import DECIDING_TABLES, SheetUse
 from compliance.replay import tables as replayed
 from compliance.sheets.forms import SHEET_TABLES
 from compliance.support import limits
@@ -41,7 +40,7 @@ def rejecting_rules(book: Rulebook, options: Options) -> list[s.Rule]:
         for _, rule in sorted(book.rules.items())
         if rule.severity == "error"
         and not is_left_out(book, rule, options)
-        and {rows.BID, "bidset"} & book.tables[rule.first_table].columns.keys()
+        and book.tables[rule.first_table].is_of_bids
         and not waits_for_replay(book, rule)
     ]
 
@@ -64,12 +63,13 @@ def tables_for(
     book: Rulebook,
     options: Options,
     files: Sequence[InputFile],
-    sheets: SheetUse,
+    sheets: Sheets,
 ) -> frozenset[str]:
     """The input tables that these rules or tables rest on, given which files there are."""
     needed = book.inputs_of(*goals)
-    of_bids = any({rows.BID, "bidset"} & book.tables[name].columns.keys() for name in needed)
-    as_bids = of_bids and sheets is not SheetUse.ROWS
+    as_bids = any(book.tables[name].is_of_bids for name in needed) and (
+        sheets is not Sheets.AS_THEY_STOOD or options.submitted_at
+    )
     if as_bids and any(possible_sheets(files, SHEET_TABLES, book, options)):
         needed |= replay_tables(book, options) | (book.tables.keys() & DECIDING_TABLES)
     elif any(map(holds_xml, files)):

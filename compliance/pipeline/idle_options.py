@@ -24,10 +24,10 @@ def idle_options(
     """A sentence for each option that surely had no effect. One that may have had is left out."""
     inputs = [each for each in result.inputs if each.kind not in (NOT_USED, NOT_UNDERSTOOD)]
     kinds = {each.kind for each in inputs}
-    has_bids = not kinds.isdisjoint(_SENT) or any(map(is_sheet_of_submissions, inputs))
+    has_bids = any(map(_may_hold_bids, inputs))
     filled = {book.meant(table, book.tables) for each in inputs for table in each.tables}
     said = []
-    if options.submitted_at and not has_bids:
+    if options.submitted_at and not any(_may_hold_bids(e) for e in inputs if not e.reference):
         only = "dates the waivers, and nothing else" if options.waivers else "had no effect"
         said.append(
             f"--submitted-at {only}: no input is a BidSet, a cancel or your own sheet of "
@@ -51,9 +51,12 @@ def idle_options(
     ]
 
 
-def is_sheet_of_submissions(file: InputSummary) -> bool:
+def _may_hold_bids(file: InputSummary) -> bool:
     """A user's own table has its table's name as its kind, which ERCOT's reports have not."""
-    return bool(file.records) and any(kind in SHEET_TABLES for kind in file.kind.split(", "))
+    kinds = file.kind.split(", ")
+    return file.kind in _SENT or (
+        bool(file.records) and any(each in SHEET_TABLES for each in kinds)
+    )
 
 
 def _may_be_xml(file: InputSummary) -> bool:

@@ -1,10 +1,10 @@
 """One run, as every job starts it, and the way to finish it when its files fit in memory."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from hashlib import sha256
 from pathlib import Path
 
@@ -12,20 +12,22 @@ import polars as pl
 
 from compliance.engine.engine import Engine, MissingTables
 from compliance.inputs.excerpts import SourceLines
-from compliance.inputs.files import INSIDE, InputFile, find_files
+from compliance.inputs.files import InputFile, find_inputs
 from compliance.inputs.load import load
 from compliance.language import syntax as s
 from compliance.language.rulebook import Rulebook
 from compliance.model import census, rows
-from compliance.model.findings import Findings
+from compliance.model.findings import REMARK, Findings
 from compliance.model.options import AnyPath, Options
 from compliance.model.result import InputSummary, Result
+from compliance.model.rows import INSIDE
+from compliance.model.supply import Supply
 from compliance.pipeline.dependencies import tables_for
 from compliance.pipeline.idle_options import idle_options
+from compliance.pipeline.roles import Sheets
 from compliance.pipeline.rulebook import rulebook_for, selected_rules
 from compliance.pipeline.scope import narrow
-from compliance.pipeline.sheet_bids import SheetUse
-from compliance.pipeline.stages import Judged, judge
+from compliance.pipeline.stages import Batch, Judged, judge
 from compliance.support.errors import ComplianceError
 from compliance.waivers.apply import apply_waivers
 
@@ -40,7 +42,7 @@ class Run:
     rules: list[s.Rule]
     files: list[InputFile]
     goals: Sequence[s.Statement] | None  # all that will be worked out; None stands for anything
-    sheets: SheetUse = SheetUse.BIDS
+    sheets: Sheets = Sheets.UNSTATED
 
     @cached_property
     def wanted(self) -> frozenset[str]:
@@ -52,18 +54,29 @@ class Run:
     def judge(self) -> tuple[Judged, list[InputSummary]]:
         """Read every file into memory, and go through the stages."""
         loaded = load(self.files, self.book, self.options, self.wanted)
-        frames, read, inputs = loaded.frames(), loaded.findings(), loaded.inputs
+        inputs = loaded.inputs
+        batch = Batch(loaded.frames(), loaded.findings(), self.supply_from(inputs), self.sheets)
         del loaded  # it holds a second copy of every table
-        return judge(self.book, self.rules, frames, read, self.options, sheets=self.sheets), inputs
+        return judge(self.book, self.rules, batch, self.options), inputs
+
+    def supply_from(self, inputs: Iterable[InputSummary]) -> Supply:
+        return Supply.of(inputs, (file.name for file in self.files if file.reference))
 
     def describe(self, result: Result) -> Result:
         """The result, with what it must say of how it was asked for and what it covers."""
         gaps = census.gaps_by_rule(result.census)
+        supply, meant = self.supply_from(()), partial(self.book.meant, known=self.book.tables)
+        inputs = (replace(each, reference=supply.holds(each.file)) for each in result.inputs)
+        found, is_remark = result.findings.stored, pl.col("outcome") == REMARK
         return replace(
             result,
+            findings=Findings(found.filter(~is_remark)),
+            remarks=Findings(found.filter(is_remark)),
+            table=lambda name: result.table(meant(name)),
+            table_on=lambda name, day: result.table_on(meant(name), day),
             rules=[replace(rule, gaps=gaps.get(rule.rule, ())) for rule in result.rules],
             coverage=result.roster.select("trade_date", "qse").unique(maintain_order=True),
-            inputs=sorted(result.inputs, key=lambda each: each.file),
+            inputs=sorted(inputs, key=lambda each: each.file),
             options=self.options,
             paths=sorted({Path(path).as_posix() for path in self.paths}),
             rules_sha256=self.book.sha256,
@@ -93,7 +106,7 @@ def prepare(paths: Sequence[AnyPath], options: Options, book: Rulebook | None = 
     stated = (
         path if Path(path).exists() else path.partition(INSIDE)[0] for _, path in options.tables
     )
-    files = find_files([*paths, *stated])
+    files = find_inputs(paths, options.reference, list(stated))
     return Run(paths, options, book, rules, files, rules if options.select else None)
 
 
@@ -137,9 +150,12 @@ def require_something_checked(result: Result) -> Result:
         dates = f" The files have records from {days[0]} to {days[-1]}." if len(days) else ""
         raise ComplianceError(f"Nothing to check: no rule has a record in this scope.{dates}")
     said = {each.file: each.message for each in result.findings}
+    judged = [each for each in result.inputs if not each.reference]
     lines = [
         f"\n  {each.file}: {each.kind}. {said.get(each.file) or each.note or ''}".rstrip()
-        for each in result.inputs[:20]
+        for each in judged[:20]
     ]
     cause = "no rule applies to these files." if lines else "there are no files."
+    if len(judged) < len(result.inputs):
+        cause += " Reference data is not judged." if lines else " All is reference data."
     raise ComplianceError(f"Nothing to check: {cause}{''.join(lines)}")

@@ -12,11 +12,13 @@ from dataclasses import replace
 import polars as pl
 
 from compliance.inputs.checks import CHECKS
+from compliance.language.namespaces import BUILTIN
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import census, rows
 from compliance.model.findings import Findings
 from compliance.model.options import Options
 from compliance.model.result import Result, RuleSummary
+from compliance.replay.tables import SENT
 from compliance.support.errors import ComplianceError
 from compliance.support.text import nearest
 
@@ -24,6 +26,8 @@ _NOBODY = [UNKNOWN_QSE, "(unknown)"]  # what readers and rules write for a QSE t
 _MRIDS = ("mrid", "written")  # columns that hold an mRID, whose first part is the QSE
 _SUBJECT, _DATE = pl.col("subject"), pl.col("trade_date")
 _NAMES_SOMEONE = _SUBJECT.str.contains(f'"(qse|resource|{"|".join(_MRIDS)})":"')
+
+Sent = Callable[[], pl.LazyFrame | None]  # gives every bid that was sent, with whose it is
 
 
 class Selection:
@@ -42,12 +46,18 @@ class Selection:
         self._fleet = pairs.filter(pl.col("qse").is_in(self.qses))
         self._owners = pairs.filter(pl.col("resource").is_in(self.resources))["qse"].unique()
 
-    def rows(self, table: pl.LazyFrame) -> pl.LazyFrame:
-        """A table's rows in scope. One that names no QSE or resource is narrowed by date alone."""
+    def rows(self, table: pl.LazyFrame, sent: Sent = lambda: None) -> pl.LazyFrame:
+        """A table's rows in scope. One that names no one, and no bid, is narrowed by date alone."""
         texts = [name for name, kind in table.collect_schema().items() if kind == pl.String]
         table = table.filter(self.on_dates(pl.col(rows.DAY)))
-        if not self.options.only or not names_someone(table):
+        if not self.options.only:
             return table
+        if not names_someone(table):
+            if (link := bid_column(table)) is None or (bids := sent()) is None:
+                return table
+            return table.join(
+                self.rows(bids).select(link), on=link, how="semi", maintain_order="left"
+            )
 
         def cell(name: str) -> pl.Expr:
             return pl.col(name) if name in texts else pl.lit(None, pl.String)
@@ -68,6 +78,16 @@ class Selection:
         named = others.str.contains_any(values) if values else pl.lit(False)
         ours = self._is_ours(lambda key: _SUBJECT.str.json_path_match(f"$.{key}"), named, _DATE)
         return few.filter(anyones | ours).lazy()
+
+    def may_be_ours(self) -> pl.Expr:
+        """Whether a subject's sender is not known, so that it may be one of the chosen QSEs."""
+        nameless = _SUBJECT.str.contains(f'"qse":"{UNKNOWN_QSE}"', literal=True)
+        if not self.qses:
+            return nameless & ~_SUBJECT.str.contains(f'"(resource|{"|".join(_MRIDS)})":"')
+        others = _in_json(self._owned)
+        return nameless & ~_SUBJECT.str.contains_any(
+            [f'"{name}"' for name in others] + [f".{name}." for name in others]
+        )
 
     def count_unowned(self, findings: pl.LazyFrame) -> int:
         """How many findings of the scope's dates belong to no known QSE."""
@@ -122,6 +142,11 @@ def names_someone(table: pl.LazyFrame) -> bool:
     return any(columns.get(name) == pl.String for name in ("qse", "resource", *_MRIDS))
 
 
+def bid_column(table: pl.LazyFrame) -> str | None:
+    """The column by which a table names a bid or a BidSet."""
+    return next((name for name in (rows.BID, "bidset") if name in table.collect_schema()), None)
+
+
 def _in_json(names: Iterable[str]) -> list[str]:
     return [json.dumps(name, ensure_ascii=False)[1:-1] for name in names]
 
@@ -138,17 +163,23 @@ def narrow(result: Result) -> Result:
     selection.require_known(has_records)
     # A file that could not be read, or a message that names nobody, may be the chosen QSE's.
     unowned = pl.col("rule").is_in(list(CHECKS)) | _SUBJECT.str.contains('"qse":', literal=True)
-    found = selection.subjects(result.findings.stored, unowned & ~_NAMES_SOMEONE)
+    anyones = (unowned & ~_NAMES_SOMEONE) | selection.may_be_ours()
+    found = selection.subjects(result.findings.stored, anyones)
     unjudged = pl.col("outcome").is_in([census.SKIPPED, census.LACKING])
-    counted = selection.subjects(result.census, unjudged & ~_NAMES_SOMEONE)
+    counted = selection.subjects(
+        result.census, unjudged & (~_NAMES_SOMEONE | selection.may_be_ours())
+    )
 
     def in_scope(table: pl.LazyFrame | None) -> pl.LazyFrame | None:
-        return None if table is None else selection.rows(table)
+        return (
+            None if table is None else selection.rows(table, lambda: result.table(BUILTIN + SENT))
+        )
 
     roster = selection.rows(result.roster.lazy().with_columns(_DATE.alias(rows.DAY)))
     return replace(
         result,
         findings=Findings(found),
+        remarks=Findings(selection.subjects(result.remarks.stored, ~_NAMES_SOMEONE)),
         rules=_recounted(result.rules, found, counted),
         census=counted,
         roster=(kept := roster.drop(rows.DAY).collect()),

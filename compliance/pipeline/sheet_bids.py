@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import Enum, auto
 from pathlib import Path
 
 import polars as pl
@@ -12,29 +11,20 @@ from compliance.inputs.ews.bids.tables import READERS
 from compliance.language.rulebook import Rulebook
 from compliance.model import findings, rows
 from compliance.model.options import Options
+from compliance.model.rows import SUBMISSION
+from compliance.pipeline.roles import forms_in
 from compliance.reconcile.duplicate_rows import conflict_fields, without_duplicates
 from compliance.replay.standing import APART
 from compliance.replay.tables import SENT
-from compliance.sheets.forms import FORMS, SHEET_TABLES
-from compliance.sheets.forms.form import PARAMS, TABLE, Form, Occasion
+from compliance.sheets.forms import SHEET_TABLES
+from compliance.sheets.forms.form import PARAMS, TABLE, Occasion
 from compliance.sheets.problems import LACKING, ROW, UNSAYABLE
 from compliance.sheets.reading import ReadBack
-from compliance.sheets.selection import RESULT_TABLES, has_sheet_rows, submitted_rows
 from compliance.sheets.wording import in_sheet_words
 from compliance.sheets.writer import Written
 from compliance.support.bundled import files_digest
 
-DECIDING_TABLES = (*SHEET_TABLES, *RESULT_TABLES, SENT)  # all that decides what a sheet's bids are
 COMMON_TABLES = (*("bidsets", SENT, "bids", "periods", "timestamps", "features", "bid_numbers"),)
-
-
-class SheetUse(Enum):
-    """What a job takes a user's sheets of submissions for."""
-
-    ROWS = auto()  # plain rows, as ERCOT's reports are
-    BIDS = auto()
-    # Bids that are about to be saved. They replace any that they repeat, and must be complete.
-    BUILD = auto()
 
 
 @dataclass(frozen=True)
@@ -48,33 +38,27 @@ class SheetBids:
         return in_sheet_words(found, self.written)
 
 
-def use_for(book: Rulebook, table: str | None, options: Options) -> SheetUse:
-    """How sheets are taken when a table is worked out, or with no table, in the auction.
-
-    They are bids if the run says when they are sent, or if the table is one of bids.
-    """
-    info = book.tables.get(book.meant(table or "", book.tables))
-    of_bids = info is not None and not {rows.BID, "bidset"}.isdisjoint(info.header)
-    return SheetUse.BIDS if of_bids or options.submitted_at else SheetUse.ROWS
-
-
 def sheet_inputs(book: Rulebook, options: Options) -> tuple[object, ...]:
-    """What decides a sheet's bids besides the `DECIDING_TABLES`, for an audit's cache."""
+    """What decides a sheet's bids besides the rows, for an audit's cache."""
     schemas = options.schemas and files_digest(Path(options.schemas), ".xsd")
     return [book.values_of(name) for name in PARAMS], options.qse, options.submitted_at, schemas
 
 
 def with_sheet_bids(
-    book: Rulebook, supplied: Mapping[str, pl.DataFrame], options: Options, use: SheetUse
+    book: Rulebook, supplied: Mapping[str, pl.DataFrame], options: Options, *, building: bool
 ) -> SheetBids:
-    """Write the sheets' submissions as BidSets, and read those into the tables of bids."""
+    """Write the sheets' submissions as BidSets, and read those into the tables of bids.
+
+    Bids that are for `building` must be complete.
+    """
     frames, found, written = dict(supplied), [findings.frame_of([])], []
-    occasion, building = Occasion(book, options), use is SheetUse.BUILD
-    for form in [] if use is SheetUse.ROWS else _forms_in(book, supplied):
-        chosen, sheets = submitted_rows(form, supplied, occasion, building=building), {}
-        for name, own in chosen.items():
+    occasion, own = Occasion(book, options), rows.is_marked(rows.SHEET) & rows.has_role(SUBMISSION)
+    for form in forms_in(book, supplied):
+        chosen = {name: supplied[name].filter(own) for name in form.tables if name in supplied}
+        chosen, sheets = chosen if any(each.height for each in chosen.values()) else {}, {}
+        for name, these in chosen.items():
             frames[name] = supplied[name].filter(~own)
-            in_order = supplied[name].filter(own).sort(rows.FILE, maintain_order=True)
+            in_order = these.sort(rows.FILE, maintain_order=True).drop(rows.ROLE)
             sheets[name], conflicts = without_duplicates(book.tables[name], in_order)
             found.append(conflicts)
         written += [Written(form, sheets, occasion)] if chosen else []
@@ -90,22 +74,25 @@ def with_sheet_bids(
             for each in written
             for name in each.sheets
         }
-        marks = {rows.SHEET: True, APART: not building}
+        marks = {rows.SHEET: pl.lit(True), APART: pl.lit(False) if building else _is_sent(supplied)}
         added[SENT] = added[SENT].with_columns(**marks)
     for name, frame in added.items():
+        frame = frame.with_columns(pl.lit(SUBMISSION, rows.ROLES).alias(rows.ROLE))
         frames[name] = pl.concat([frames[name], frame], how="diagonal") if name in frames else frame
     return SheetBids(frames, pl.concat(found), written)
 
 
-def _forms_in(book: Rulebook, supplied: Mapping[str, pl.DataFrame]) -> list[Form]:
-    """The forms of which a user's sheet has rows. Without the built-in rules there are none."""
-    sheets = {name for name, frame in supplied.items() if has_sheet_rows(frame)}
-    return [form for form in FORMS if SENT in book.tables and sheets.intersection(form.tables)]
+def _is_sent(supplied: Mapping[str, pl.DataFrame]) -> pl.Expr:
+    """Whether the batch also has a bid's mRID in XML, for other hours than the sheet's."""
+    if SENT not in supplied:
+        return pl.lit(False)
+    sent = supplied[SENT].filter(rows.has_role(SUBMISSION))
+    return pl.col("mrid").is_in(sent["mrid"].implode())
 
 
 def tables_to_come(book: Rulebook, supplied: Mapping[str, pl.DataFrame]) -> set[str]:
     """The tables that `with_sheet_bids` may add, for an audit to plan by."""
-    types = {element.tag for form in _forms_in(book, supplied) for element in form.elements}
+    types = {element.tag for form in forms_in(book, supplied) for element in form.elements}
     own = {name for each in READERS if types.intersection(each.types) for name in each.tables}
     return {*COMMON_TABLES, *own}.difference(SHEET_TABLES) if types else set()
 

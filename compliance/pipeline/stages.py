@@ -1,8 +1,8 @@
 """The stages between reading and the result. Each returns a value, and changes nothing.
 
-A user's sheets of submissions first become bids. Rules that look at each record by itself run
-next, because they decide which bids are rejected. The rules that read what stands come last, and
-see a copy of a bid once.
+Each row first gets its role, and a user's sheets of submissions become bids. Rules that look at
+each record by itself run next, because they decide which bids are rejected. The rules that read
+what stands come last, and see a copy of a bid once.
 """
 
 from collections.abc import Iterable, Mapping
@@ -20,10 +20,13 @@ from compliance.model import findings, rows
 from compliance.model.options import Options
 from compliance.model.result import ROSTER, RuleSummary
 from compliance.model.rows import Days
+from compliance.model.supply import Supply
 from compliance.pipeline.dependencies import rejecting_rules, waits_for_replay
 from compliance.pipeline.invalid_bids import without_echoes
+from compliance.pipeline.reference_faults import set_aside
+from compliance.pipeline.roles import Sheets, with_roles
 from compliance.pipeline.scope import has_scope
-from compliance.pipeline.sheet_bids import SheetUse, with_sheet_bids
+from compliance.pipeline.sheet_bids import with_sheet_bids
 from compliance.reconcile.bid_vs_table import reconcile_with_bids, without_superseded
 from compliance.reconcile.duplicate_rows import without_duplicates
 from compliance.reconcile.name_case import names_in_two_cases
@@ -54,22 +57,43 @@ class Judged:
     written: list[Written]  # the bids that were made of sheets
 
 
-def judge(
-    book: Rulebook,
-    rules: list[s.Rule],
-    supplied: Mapping[str, pl.DataFrame],
-    read: pl.DataFrame,
-    options: Options,
-    days: Days | None = None,
-    sheets: SheetUse = SheetUse.BIDS,
-) -> Judged:
-    """Go through every stage, starting from the tables and the readers' findings in `read`.
+@dataclass(frozen=True)
+class Batch:
+    """What was read, and what is known of it."""
 
-    With `days`, only the records of those days are judged.
-    """
-    bids = with_sheet_bids(book, supplied, options, sheets)
-    read = pl.concat([still_relevant(read, supplied.values()), bids.findings])
-    tables = merge(book, bids.frames, read, options)
+    frames: Mapping[str, pl.DataFrame]
+    faults: pl.DataFrame  # the readers' findings
+    supply: Supply
+    sheets: Sheets = Sheets.UNSTATED
+
+
+def judge(
+    book: Rulebook, rules: list[s.Rule], batch: Batch, options: Options, days: Days | None = None
+) -> Judged:
+    """Go through every stage. With `days`, only the records of those days are judged."""
+    frames, remarks = with_roles(book, batch.frames, options, batch.supply, batch.sheets)
+    batch = replace(batch, frames=frames, faults=pl.concat([batch.faults, remarks]))
+    judged = _judge(book, rules, batch, options, days)
+    found, summaries = judged.findings, judged.rules
+    if batch.supply.reference:
+
+        def alone(rules: list[s.Rule]) -> pl.DataFrame:
+            return _judge(
+                book, rules, _reference_in(batch), replace(options, qse=None), days
+            ).findings
+
+        found, summaries = set_aside(book, batch.supply, found, summaries, alone)
+    summaries = sorted([*summaries, *_checks(found)], key=lambda each: each.rule)
+    return replace(judged, findings=found, rules=summaries)
+
+
+def _judge(
+    book: Rulebook, rules: list[s.Rule], batch: Batch, options: Options, days: Days | None
+) -> Judged:
+    supplied = batch.frames
+    bids = with_sheet_bids(book, supplied, options, building=batch.sheets is Sheets.TO_BUILD)
+    read = pl.concat([still_relevant(batch.faults, supplied.values()), bids.findings])
+    tables = merge(book, replace(batch, frames=bids.frames, faults=read), options)
     later = [rule for rule in rules if SENT in bids.frames and waits_for_replay(book, rule)]
     judged = judge_rules(tables.engine, [r for r in rules if r not in later], options, days)
     if SENT in bids.frames:
@@ -85,7 +109,7 @@ def judge(
     found = pl.concat([faults, *(each.findings for each in judged if each.findings.height)])
     return Judged(
         findings.in_order([bids.reworded(found)]),
-        sorted([*(each.summary for each in judged), *_checks(faults)], key=lambda each: each.rule),
+        [each.summary for each in judged],
         tables.engine,
         [part for each in judged for part in each.census],
         coverage(supplied.values() if days is None else ()),
@@ -93,17 +117,27 @@ def judge(
     )
 
 
-def merge(
-    book: Rulebook, supplied: Mapping[str, pl.DataFrame], read: pl.DataFrame, options: Options
-) -> Tables:
+def _reference_in(batch: Batch) -> Batch:
+    """The batch as it would be had only its reference data been given."""
+    supply = batch.supply
+    frames = {name: f.filter(rows.has_role(rows.REFERENCE)) for name, f in batch.frames.items()}
+    frames = {n: f for n, f in frames.items() if f.height or n not in supply.judged}
+    faults = batch.faults.filter(supply.is_reference(batch.faults["file"]))
+    return Batch(frames, faults, Supply(supply.complete))
+
+
+def merge(book: Rulebook, batch: Batch, options: Options) -> Tables:
     """The tables, with what plain files give twice counted once."""
-    frames, faults = {}, [read]
-    for name, frame in supplied.items():
+    frames, faults = {}, [batch.faults]
+    for name, frame in batch.frames.items():
         if not frame[rows.FILE].is_sorted():  # one order, however the reading was shared out
             frame = frame.sort(rows.FILE, maintain_order=True)
+        if batch.supply.reference:  # of two copies, the first is kept and judged
+            frame = frame.sort(rows.has_role(rows.REFERENCE), maintain_order=True)
         frames[name], conflicts = without_duplicates(book.tables[name], frame)
         faults.append(conflicts)
-    return Tables(Engine(book, frames, as_of=options.as_of), pl.concat(faults))
+    engine = Engine(book, frames, as_of=options.as_of, supply=batch.supply)
+    return Tables(engine, pl.concat(faults))
 
 
 def judge_rules(
@@ -151,8 +185,9 @@ def reconcile(tables: Tables) -> Tables:
     return Tables(engine, pl.concat([tables.faults, conflicts]))
 
 
-def _checks(read: pl.DataFrame) -> list[RuleSummary]:
+def _checks(found: pl.DataFrame) -> list[RuleSummary]:
     """A line for each of the readers' checks that found something."""
+    read = found.filter(pl.col("rule").is_in(list(CHECKS)), pl.col("outcome") != findings.REMARK)
     failed = (pl.col("outcome") == "fail").sum()
     counts = read.group_by("rule").agg(failed=failed, undecided=pl.len() - failed)
     return [replace(CHECKS[rule], failed=a, undecided=b) for rule, a, b in counts.rows()]

@@ -7,7 +7,7 @@ import polars as pl
 
 from compliance.engine.display import show
 from compliance.engine.engine import Engine, Standing
-from compliance.inputs.checks import findings_at
+from compliance.inputs.checks import findings_at, remarks_at
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import findings, rows
 from compliance.reconcile.duplicate_rows import conflict_fields
@@ -22,9 +22,10 @@ def reconcile_with_bids(engine: Engine) -> tuple[dict[str, pl.DataFrame], pl.Dat
     for name, frame in engine.frames.items():
         info = engine.book.tables[name]
         if info.is_replayed and info.key and frame.select(is_from_bid().n_unique()).item() > 1:
-            numbered = frame.with_row_index(ROW)
-            frames[name], conflicts = _reconciled(engine, matching_of(info), numbered)
-            found.append(conflicts)
+            matching = matching_of(info)
+            numbered, remarks = _without_replaced(engine, matching, frame.with_row_index(ROW))
+            frames[name], conflicts = _reconciled(engine, matching, numbered)
+            found += [remarks, conflicts]
     return frames, pl.concat(found)
 
 
@@ -37,6 +38,21 @@ def without_superseded(standing: Standing) -> Standing:
         return standing(name, frame.filter(~pl.col(_SUPERSEDED)) if _SUPERSEDED in frame else frame)
 
     return rows_standing
+
+
+def _without_replaced(
+    engine: Engine, matching: Matching, frame: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A submission is an update of what reference data says of its hours, and no conflict."""
+    older = frame.filter(rows.has_role(rows.REFERENCE), ~is_from_bid())
+    if older.is_empty():
+        return frame, findings.frame_of([])
+    newer = frame.filter(rows.has_role(rows.SUBMISSION), is_from_bid())
+    pairs = matching.pairs(older, engine.standing(matching.info.name, newer))
+    pairs = pairs.filter(pl.col("qse") == of_bid("qse")) if matching.needs_owner else pairs
+    changed = older.filter(_among(pairs[ROW]), ~_among(matching.agreeing(pairs)[ROW]))
+    said = pl.lit(f"A submission replaces rows of {matching.info.label} that are given here.")
+    return frame.filter(~_among(pairs[ROW])), remarks_at(changed, "reference-replaced", said)
 
 
 def _reconciled(

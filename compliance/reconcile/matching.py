@@ -144,10 +144,6 @@ def differs(name: str) -> pl.Expr:
 
 
 def is_from_bid() -> pl.Expr:
-    """Whether a row belongs to a bid. A user's table may have labels of its own under `bid`.
-
-    A bid is named for its file, but one that was made of sheets may have rows in other files too.
-    """
-    bid, in_sheet = pl.col(rows.BID), pl.any_horizontal(False, pl.col(f"^{rows.SHEET}$"))
-    named = bid.str.starts_with(pl.col(rows.FILE) + "#") | (bid.is_not_null() & in_sheet)
-    return named.fill_null(False)
+    """Whether a row belongs to a bid. A record in a sheet may have its own labels under `bid`."""
+    labelled = rows.is_marked(rows.SHEET) & ~rows.has_role(rows.SUBMISSION)
+    return pl.col(rows.BID).is_not_null() & ~labelled

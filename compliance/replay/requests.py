@@ -9,13 +9,15 @@ from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import rows
 
 _SHARED = [rows.BID, "qse", "trade_date", "type", "mrid", "submitted_at", "valid", *rows.PLACE]
+_SHARED += [rows.ROLE]
 _OF_MESSAGE = {"message_id": pl.String(), "created": calendar.TIME, "sequence": pl.Int64()}
 
 
 def requests_in(frames: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """`_time` is when each was sent, and `_from` and `_to` are the period that it acts on.
 
-    Messages with no time come last. Ties go by file name, then by place in the file.
+    Of the messages with no time, reference data comes first and the others last. Ties go by file
+    name, then by place in the file.
     """
     sent = frames["sent_bids"]
     own = sent.select(*_SHARED, "bidset", "external_id", pl.col("position").cast(pl.Int64))
@@ -47,8 +49,22 @@ def requests_in(frames: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
             _from=pl.coalesce("_from", calendar.start_of(day)),
             _to=pl.coalesce("_to", calendar.end_of(day)),
         )
-        .sort("_time", rows.FILE, "sequence", "position", rows.BID, nulls_last=True)
+        .sort(
+            in_time(),
+            rows.has_role(rows.SUBMISSION),
+            rows.FILE,
+            "sequence",
+            "position",
+            rows.BID,
+            nulls_last=True,
+        )
     )
+
+
+def in_time() -> pl.Expr:
+    """When a request was sent, where reference data with no time is older than all else."""
+    oldest = pl.when(rows.has_role(rows.REFERENCE)).then(pl.lit(0).cast(calendar.TIME))
+    return pl.coalesce("_time", oldest)
 
 
 def as_sent(mrid: pl.Expr, sent: pl.DataFrame) -> pl.Expr:

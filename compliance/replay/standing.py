@@ -10,7 +10,7 @@ import polars as pl
 from compliance.language.rulebook import Rulebook, TableInfo
 from compliance.market import calendar
 from compliance.model import rows
-from compliance.replay.requests import requests_in
+from compliance.replay.requests import in_time, requests_in
 from compliance.replay.responses import Answers, answers_to
 from compliance.replay.tables import SENT
 
@@ -45,7 +45,7 @@ class Replay:
         acts = pl.concat([self.verdicts.filter("took_effect"), removals], how="diagonal")
         acts = acts.with_columns(pl.when(~pl.col(APART).fill_null(False)).then("mrid"))
         from_sheet = pl.col(rows.SHEET).fill_null(False)
-        return acts.sort(from_sheet, "_time", nulls_last=True, maintain_order=True)
+        return acts.sort(from_sheet, in_time(), nulls_last=True, maintain_order=True)
 
     def bid_hours(self) -> pl.DataFrame:
         """Each hour of each bid that took effect, and when it was replaced or cancelled."""

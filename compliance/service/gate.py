@@ -10,9 +10,9 @@ import compliance
 from compliance import outputs
 from compliance.api import path_list
 from compliance.api.build import NothingToBuild
-from compliance.inputs.files import INSIDE, find_files
+from compliance.inputs.files import find_files
 from compliance.model.options import Options
-from compliance.model.result import NOT_USED, Result
+from compliance.model.result import Result
 from compliance.outputs import html_report
 from compliance.pipeline.run import prepare, run_in_memory
 from compliance.service.refusal import Refusal
@@ -47,9 +47,10 @@ class Gate:
 
     def warm_up(self) -> None:
         """Load the rules and schemas, and refuse now what would make every request fail."""
-        paths = path_list([*self.reference, {"(warm-up).xml": _WARM_UP}])
+        paths = path_list({"(warm-up).xml": _WARM_UP})
+        options = replace(self.options, reference=self.reference)
         # Not `check`, which refuses a run in which no chosen rule met a record.
-        _written(apply_waivers(run_in_memory(prepare(paths, self.options))), "html")
+        _written(apply_waivers(run_in_memory(prepare(paths, options))), "html")
 
     def answer(self, job: Job) -> Answer:
         """Raises `Refusal` or `ComplianceError` when there is no verdict."""
@@ -71,8 +72,7 @@ class Gate:
 
     def _check(self, job: Job) -> Answer:
         options = replace(self.options, **job.options)
-        result = compliance.check([*self.reference, job.files], options)
-        _require_an_upload_used(result, job.files)
+        result = compliance.check(job.files, options, reference=self.reference)
         return Answer(result.verdict, _encoded(_written(result, job.format)))
 
     def _build(self, job: Job) -> Answer:
@@ -81,7 +81,6 @@ class Gate:
             built = compliance.build(job.files, options, reference=self.reference)
         except NothingToBuild as error:
             raise Refusal("nothing-to-build", str(error)) from None
-        _require_an_upload_used(built.result, job.files)
         body = {
             "version": BUILD_VERSION,
             "files": [{"name": name, "xml": xml.decode()} for name, xml in built.files.items()],
@@ -89,16 +88,6 @@ class Gate:
             "result": json.loads(_written(built.result, "json")),
         }
         return Answer(built.result.verdict, _encoded(json.dumps(body, indent=2) + "\n"))
-
-
-def _require_an_upload_used(result: Result, uploads: Mapping[str, bytes]) -> None:
-    """Reference data that passes must not pass an upload of which nothing was checked."""
-    members = tuple(name + INSIDE for name in uploads)
-    sent = [each for each in result.inputs if each.file in uploads or each.file.startswith(members)]
-    used = {each.sha256 for each in result.inputs if each.kind != NOT_USED}
-    if not any(each.sha256 in used for each in sent):  # a copy of a file that was used counts
-        notes = "".join(f"\n  {each.file}: {each.note or NOT_USED}" for each in sent[:20])
-        raise Refusal("cannot-run", f"Nothing to check: no rule reads these files.{notes}")
 
 
 def _written(result: Result, format: str) -> str:

@@ -37,6 +37,7 @@ class ReadBack:
         for number, bidset in enumerate(sets):
             xml = bidset.xml(stand_ins=True)
             document = read_xml(InputFile.holding(InMemory(str(number), xml)), schemas)
+            document.date(occasion.options.submitted_at)
             for each in document.submissions:
                 each.header = replace(each.header, source=bidset.qse)
                 self._names |= {each.bid(n): name for n, name in enumerate(bidset.bids)}
@@ -45,7 +46,7 @@ class ReadBack:
         sent = [each for document in documents for each in document.submissions]
         for document in documents:
             loaded.note(document.findings)
-        for part in fill_tables(sent, occasion.book, UNKNOWN_QSE, occasion.options):
+        for part in fill_tables(sent, occasion.book, UNKNOWN_QSE, occasion.options.workers):
             loaded.merge(part)
 
         self._lines = pl.concat(each.origins for each in written)

@@ -11,11 +11,11 @@ from pathlib import Path
 import polars as pl
 
 from compliance.inputs.checks import CHECKS
-from compliance.inputs.files import INSIDE
 from compliance.market.calendar import CENTRAL
 from compliance.model.findings import SCHEMA, Findings
 from compliance.model.options import Options
 from compliance.model.result import Result, RuleSummary
+from compliance.model.rows import INSIDE
 from compliance.model.waiver import Waiver, Waivers, WaiverUse
 from compliance.support.text import listed, nearest
 from compliance.support.toml_file import TomlFile

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from compliance.language import syntax as s
+from compliance.language.namespaces import BUILTIN
 from compliance.language.rulebook import Rulebook
 from compliance.model.findings import KIND, ORDER
 from compliance.model.options import AnyPath, Options
@@ -73,7 +74,7 @@ def _derived(book: Rulebook) -> list[str]:
 
 
 def _rows(result: Result, table: str) -> pl.DataFrame | None:
-    frame = result.table(table)
+    frame = result.table(BUILTIN + table)
     return None if frame is None else frame.collect()
 
 

@@ -1,7 +1,7 @@
 """The rows of the tables that record the exchange with ERCOT: messages, cancels and responses."""
 
 from collections.abc import Callable, Iterable, Iterator
-from datetime import date, datetime
+from datetime import date
 from typing import Any, TypeVar
 
 import polars as pl
@@ -142,7 +142,7 @@ def _response(header: Header, received: str | None) -> Row:
     }
 
 
-def add_rows(loaded: Loaded, table: str, found: list[Row], submitted_at: datetime | None) -> None:
+def add_rows(loaded: Loaded, table: str, found: list[Row]) -> None:
     if not found or not loaded.declares(table):
         return
     schema = dict(loaded.book.tables[table].dtypes)
@@ -150,6 +150,5 @@ def add_rows(loaded: Loaded, table: str, found: list[Row], submitted_at: datetim
     counts = [name for name, dtype in schema.items() if dtype == pl.Decimal]
     frame = pl.DataFrame(found, schema=schema | dict.fromkeys(counts, pl.Int64()))
     if "submitted_at" in schema:
-        given = pl.lit(submitted_at).cast(schema["submitted_at"])
-        frame = frame.with_columns(submitted_at=pl.coalesce(given, "created"))
+        frame = frame.with_columns(pl.coalesce("submitted_at", "created"))
     loaded.add(table, frame.cast(pl.Schema(schema)), keyed=False)

@@ -9,8 +9,8 @@ import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from compliance.inputs.files import INSIDE
 from compliance.inputs.xml.parsing import Element, check_size, child_text, line_of, local, parse
+from compliance.model.rows import INSIDE
 from compliance.support import limits
 from compliance.support.errors import InputError
 

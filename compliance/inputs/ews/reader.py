@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 
 import polars as pl
 
@@ -38,7 +39,6 @@ from compliance.language.types import TEXT
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import rows
 from compliance.model.findings import Finding
-from compliance.model.options import Options
 from compliance.model.result import NOT_UNDERSTOOD, NOT_USED, InputSummary, Remark
 from compliance.support.errors import InputError
 
@@ -65,6 +65,16 @@ class XmlFile:
     untimed: list[Finding] = field(default_factory=list)  # unless the run says when it was sent
     # Rows of the small tables, which are made into frames for all files at once.
     exchanged: dict[str, list[exchange.Row]] = field(default_factory=lambda: defaultdict(list))
+
+    def date(self, submitted_at: datetime | None) -> None:
+        """Take its bids and cancels as sent at this time, whatever their messages say."""
+        if not submitted_at:
+            return
+        for each in self.submissions:
+            each.submitted_at = submitted_at
+        for row in self.exchanged.get("cancels", ()):
+            row["submitted_at"] = submitted_at.astimezone(UTC)
+        self.untimed = []
 
     def add_to(self, loaded: Loaded) -> None:
         summary = InputSummary(self.name, self.kind, self.sha256, self.records)
@@ -244,12 +254,11 @@ def _read_statement(payload: m.Payload, found: XmlFile) -> None:
     found.records += tables[-1][1].height
 
 
-def add_exchange(files: Sequence[XmlFile], loaded: Loaded, qse: str, options: Options) -> None:
+def add_exchange(files: Sequence[XmlFile], loaded: Loaded, qse: str) -> None:
     """Add what waits for all files to be read. `qse` owns the data that names no QSE."""
     for table, frame in (each for file in files for each in file.tables if _is_nameless(each[1])):
         loaded.add(table, frame.with_columns(pl.col("qse").replace(UNKNOWN_QSE, qse)))
     for table in ("messages", "request_headers", "cancels", "responses"):
         found = [row for file in files for row in file.exchanged.get(table, ())]
-        exchange.add_rows(loaded, table, found, options.submitted_at)
-    if not options.submitted_at:
-        loaded.note([each for file in files for each in file.untimed])
+        exchange.add_rows(loaded, table, found)
+    loaded.note([each for file in files for each in file.untimed])

@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime
 
 from lxml import etree
 
@@ -31,6 +31,7 @@ class Submission:
     valid: list[bool]
     refused: bool = False  # whether a fault outside the bids rejects them all
     findings: list[Finding] = field(default_factory=list)
+    submitted_at: datetime | None = None  # if the user says when it is sent
 
     def bid(self, index: int) -> str:
         return f"{self.file}#{self.first + index + 1}"

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from compliance.inputs.files import INSIDE
 from compliance.inputs.tabular.ercot.catalogue import reports_that_are_read
 from compliance.inputs.tabular.headers.layout import DAY, END, ENDING, FLAG, START, Layout
 from compliance.inputs.tabular.headers.match import heading_key
 from compliance.language.rulebook import Rulebook
 from compliance.model.options import AnyPath, Options
+from compliance.model.rows import INSIDE
 from compliance.support.errors import ComplianceError
 from compliance.support.text import fold, suggest
 

@@ -51,7 +51,7 @@ _SCHEDULES = ("CapacitySchedule", "EnergySchedule", "ASSchedule")
 
 
 class Batch:
-    def __init__(self, sent: Sequence[Submission], qse: str, submitted_at: datetime | None) -> None:
+    def __init__(self, sent: Sequence[Submission], qse: str) -> None:
         self.tree = Tree([each.elements for each in sent])
         self.bidsets = pl.DataFrame(
             [
@@ -61,7 +61,7 @@ class Batch:
                     each.trade_date,
                     each.header.verb,
                     each.header.message_id,
-                    submitted_at or _created(each),
+                    each.submitted_at or _created(each),
                     each.size,
                     len(each.valid),
                     each.file,

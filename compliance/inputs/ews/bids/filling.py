@@ -9,22 +9,19 @@ from compliance.inputs.ews.submission import Submission
 from compliance.inputs.loaded import Loaded
 from compliance.language.rulebook import Rulebook
 from compliance.model import rows
-from compliance.model.options import Options
 from compliance.support.threads import in_threads
 
 _BATCH_ELEMENTS = 480_000
 
 
-def fill_tables(
-    sent: Iterable[Submission], book: Rulebook, qse: str, options: Options
-) -> list[Loaded]:
+def fill_tables(sent: Iterable[Submission], book: Rulebook, qse: str, workers: int) -> list[Loaded]:
     """`qse` is the submitter of the BidSets that came without a message.
 
     Each batch is started as soon as `sent` has given it.
     """
 
     def read(some: list[Submission]) -> Loaded:
-        batch, own = Batch(some, qse, options.submitted_at), Loaded(book)
+        batch, own = Batch(some, qse), Loaded(book)
         frames = (own.add(table, frame, keyed=False) for table, frame in tables_of(batch))
         if cells := [each for frame in frames for each in unusable_cells(frame)]:
             found = unusable_findings(batch, cells)
@@ -33,7 +30,7 @@ def fill_tables(
         own.add("sent_bids", batch.sent, keyed=False)
         return own
 
-    return list(in_threads(read, _in_batches(sent), options.workers))
+    return list(in_threads(read, _in_batches(sent), workers))
 
 
 def _in_batches(sent: Iterable[Submission]) -> Iterator[list[Submission]]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from compliance.inputs.files import INSIDE
 from compliance.inputs.tabular.headers.layout import settings
 from compliance.model import rows
+from compliance.model.rows import INSIDE
 from compliance.support.columns import distinct
 
 CORRECTED = "@corrected"  # after a column's name, it holds the time at which ERCOT corrected a cell

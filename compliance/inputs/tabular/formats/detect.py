@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 import polars as pl
 
-from compliance.inputs.files import INSIDE
 from compliance.inputs.tabular.formats.api_json import api_sheet, is_api_json
 from compliance.inputs.tabular.formats.delimited import delimited_sheet
 from compliance.inputs.tabular.formats.parquet import parquet_sheet
 from compliance.inputs.tabular.formats.sheet import NotATable, Sheet
 from compliance.model import rows
+from compliance.model.rows import INSIDE
 from compliance.support.errors import InputError
 
 _PARQUET = b"PAR1"

@@ -11,7 +11,6 @@ from functools import partial
 import fastexcel
 import polars as pl
 
-from compliance.inputs.files import INSIDE
 from compliance.inputs.tabular.formats.sheet import (
     TITLE_ROWS,
     Appearance,
@@ -32,6 +31,7 @@ from compliance.inputs.tabular.formats.workbook_parts import (
 )
 from compliance.inputs.tabular.values.numbers import NOT_CALCULATED
 from compliance.model import rows
+from compliance.model.rows import INSIDE
 from compliance.support import limits
 from compliance.support.errors import InputError
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import polars as pl
 
+from compliance.language.namespaces import BUILTIN
 from compliance.language.rulebook import Rulebook
 from compliance.language.syntax import Scalar
 from compliance.model import rows
@@ -26,11 +27,11 @@ class Source:
         return self.result.coverage["trade_date"].drop_nulls().unique().sort().to_list()
 
     def whole(self, name: str) -> pl.LazyFrame | None:
-        return self.result.table(name) if self._is_ours(name) else None
+        return self.result.table(BUILTIN + name) if self._is_ours(name) else None
 
     def on(self, name: str, day: date) -> pl.DataFrame | None:
         """One day's rows, without those that may not belong. None if there are none."""
-        if not self._is_ours(name) or (table := self.result.table_on(name, day)) is None:
+        if not self._is_ours(name) or (table := self.result.table_on(BUILTIN + name, day)) is None:
             return None
         if rows.DOUBT in table.collect_schema():
             table = table.filter(pl.col(rows.DOUBT).is_null())
