@@ -72,7 +72,9 @@ class Audit:
         found = Findings(store.scan(self._found, findings.SCHEMA))
         counted = store.scan(filter(None, (each.census for _, each in done)), census.SCHEMA)
         roster = covered.unique().sort(pl.all())
-        result = Result(found, summaries, inputs, roster=roster, census=counted)
+        own = (p.day for each in staged for p in each.pieces if p.day and not p.reference)
+        last_day = max(own, default=None)
+        result = Result(found, summaries, inputs, roster=roster, census=counted, last_day=last_day)
         return self.asked.describe(replace(result, table=tables.table, table_on=tables.table_on))
 
     def tidy(self, store: Store) -> None:

@@ -80,9 +80,8 @@ def judge_records(
             return Judgement(summary_of(rule), findings.frame_of([]))
         met = evaluator.typed(rule.require, scope, pl.Boolean())
     met = met.resting_on(scope.notes)
-    met = met.with_notes(
-        notes.where(~met.data, met.notes)
-    )  # a match is a match, whatever it assumes
+    if met.notes is not None:  # a match is a match, whatever it assumes
+        met = met.with_notes(notes.where(~met.data, met.notes))
     if certain := scope.get(CERTAIN):
         data = apply(lambda sure, met: pl.when(sure).then(met), certain.data, met.data)
         met = derived(data, [certain, met])

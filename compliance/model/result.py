@@ -119,6 +119,7 @@ class Result:
     # `coverage`, with a row for each `resource` too.
     roster: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=ROSTER))
     census: pl.LazyFrame = field(default_factory=lambda: pl.LazyFrame(schema=CENSUS))
+    last_day: date | None = None  # the last trade date of a record that is not reference data
     # What is only to be mentioned, such as the faults that lie wholly in reference data.
     remarks: Findings = field(default_factory=lambda: Findings(frame_of([])))
     whole: "Result | None" = None  # the result before `only`, `date_from` or `date_to` narrowed it

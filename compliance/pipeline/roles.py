@@ -22,7 +22,7 @@ from compliance.sheets.writer import PLACE_IN_TABLE, stacked
 
 # What ERCOT gives a QSE only once the day's DAM has cleared.
 RESULT_TABLES = ("awards", "billed", "statements", "statement_lines", "statement_day_lines")
-DECIDING_TABLES = (*SHEET_TABLES, *RESULT_TABLES, SENT, "bidsets")  # all that roles rest on
+DECIDING_TABLES = (*SHEET_TABLES, *RESULT_TABLES, SENT)  # all that roles rest on
 
 _THEIRS, _WHY = "_theirs", "_why"
 _PAST = (
@@ -129,8 +129,7 @@ def _not_reference(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _is_other_side(frames: Mapping[str, pl.DataFrame], options: Options) -> pl.Expr:
     """Whether another QSE reports a trade with `--qse`, or else with the sender of a BidSet."""
-    sent = _not_reference(frames["bidsets"]) if "bidsets" in frames else None
-    senders = [] if sent is None else sent["qse"].unique().to_list()
+    senders = _not_reference(frames[SENT])["qse"].unique().to_list() if SENT in frames else []
     ours = pl.Series([options.qse] if options.qse else senders, dtype=pl.String)
     qse, buyer, seller = (pl.col(n).is_in(ours.implode()) for n in ("qse", "buyer", "seller"))
     return (buyer | seller) & ~qse & (pl.col("qse") != UNKNOWN_QSE)

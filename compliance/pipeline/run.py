@@ -27,7 +27,7 @@ from compliance.pipeline.idle_options import idle_options
 from compliance.pipeline.roles import Sheets
 from compliance.pipeline.rulebook import rulebook_for, selected_rules
 from compliance.pipeline.scope import narrow
-from compliance.pipeline.stages import Batch, Judged, judge
+from compliance.pipeline.stages import Batch, Judged, coverage, judge
 from compliance.support.errors import ComplianceError
 from compliance.waivers.apply import apply_waivers
 
@@ -133,7 +133,12 @@ def result_of(run: Run, judged: Judged, inputs: list[InputSummary]) -> Result:
     roster = judged.roster
     counted = census.joined(judged.census).lazy()
     result = Result(Findings(judged.findings), judged.rules, inputs, roster=roster, census=counted)
-    return run.describe(replace(result, table=table, table_on=table))
+    days = roster["trade_date"]
+    if judged.engine.supply.reference:
+        own = ~rows.has_role(rows.REFERENCE)
+        days = coverage(each.filter(own) for each in judged.engine.frames.values())["trade_date"]
+    last_day = max(days.drop_nulls().unique(), default=None)
+    return run.describe(replace(result, table=table, table_on=table, last_day=last_day))
 
 
 def finish(result: Result) -> Result:

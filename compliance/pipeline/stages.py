@@ -78,9 +78,8 @@ def judge(
     if batch.supply.reference:
 
         def alone(rules: list[s.Rule]) -> pl.DataFrame:
-            return _judge(
-                book, rules, _reference_in(batch), replace(options, qse=None), days
-            ).findings
+            unnamed = replace(options, qse=None)  # a clash with --qse is no fault of the data's
+            return _judge(book, rules, _reference_in(batch), unnamed, days).findings
 
         found, summaries = set_aside(book, batch.supply, found, summaries, alone)
     summaries = sorted([*summaries, *_checks(found)], key=lambda each: each.rule)

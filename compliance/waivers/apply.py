@@ -11,7 +11,9 @@ from pathlib import Path
 import polars as pl
 
 from compliance.inputs.checks import CHECKS
+from compliance.language.namespaces import BUILTIN
 from compliance.market.calendar import CENTRAL
+from compliance.model import rows
 from compliance.model.findings import SCHEMA, Findings
 from compliance.model.options import Options
 from compliance.model.result import Result, RuleSummary
@@ -71,11 +73,15 @@ def waiver_day(result: Result) -> date | None:
 
 
 def _last_day(result: Result) -> date | None:
-    """Reference data beside BidSets does not count, because it may reach far ahead."""
-    bidsets = result.table("bidsets")
-    dated = [result.coverage.lazy() if bidsets is None else bidsets, result.findings.stored]
-    days = [frame.select(pl.max("trade_date")).collect().item() for frame in dated]
-    return max(filter(None, days), default=None)
+    """Where there are submissions, no other data counts, because it may reach far ahead."""
+
+    def last(frame: pl.LazyFrame) -> date | None:
+        day: date | None = frame.select(pl.max("trade_date")).collect().item()
+        return day
+
+    bidsets = result.table(BUILTIN + "bidsets")
+    sent = None if bidsets is None else last(bidsets.filter(rows.has_role(rows.SUBMISSION)))
+    return max(filter(None, [sent or result.last_day, last(result.findings.stored)]), default=None)
 
 
 def _day_sent(options: Options) -> date | None:

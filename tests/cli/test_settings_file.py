@@ -58,6 +58,7 @@ def test_every_option_from_python(write, tmp_path):
         as-of = 2025-01-30
         submitted-at = 2025-01-29T09:30:00
         rules = ["a", "../b"]
+        reference = "sent"
         builtin-rules = false
         select = "a, b"
         ignore = ["c"]
@@ -85,6 +86,7 @@ def test_every_option_from_python(write, tmp_path):
         as_of=date(2025, 1, 30),
         submitted_at=datetime(2025, 1, 29, 15, 30, tzinfo=UTC),
         rules=[f"{here}/p/a", f"{here}/b"],
+        reference=[f"{here}/p/sent"],
         builtin_rules=False,
         select=["a", "b"],
         ignore=["c"],

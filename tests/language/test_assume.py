@@ -133,7 +133,10 @@ CAP = "param cap 9 MW from 2020-01-01  5 MW from 2022-01-01  7 MW from 2030-01-0
         ("amend param cap 2 from 2026-01-01 before 2026-02-01", [None, 9, 5, 2, 5, 7]),
         ("amend param cap 2 from 2022-01-01", [None, 9, 2, 2, 2, 7]),
         ("amend param cap 2 before 2021-01-01", [2, 9, 5, 5, 5, 7]),
-        ("amend param cap 3 from 2026-02-01 amend param cap 2 from 2026-01-01", [None, 9, 5, 2, 3, 7]),
+        (
+            "amend param cap 3 from 2026-02-01 amend param cap 2 from 2026-01-01",
+            [None, 9, 5, 2, 3, 7],
+        ),
         ("amend param cap 2 from 2026-02-01 override param cap 1", [1, 1, 1, 1, 2, 2]),
     ],
 )
@@ -150,8 +153,11 @@ def test_an_amendment_keeps_the_other_values(amendments, expected):
         ("amend param cap 2 from 2026-01-01 amend param cap 3 from 2026-01-01", "two values on"),
         ("amend param cap 2 $ from 2026-01-01", "MW"),
         ("table t key k: text define d for a in t x = supplied(a.k)", "No file can leave out t.k"),
-        ("table t key k: text define d for a in t x = 1 assume 2 else \"\"", "What follows `assume`"),
-        ('table t key k: date define d for a in t x = supplied(t, a.k, "R")', "no column `resource`"),
+        ('table t key k: text define d for a in t x = 1 assume 2 else ""', "What follows `assume`"),
+        (
+            'table t key k: date define d for a in t x = supplied(t, a.k, "R")',
+            "no column `resource`",
+        ),
     ],
 )
 def test_mistakes(text, says):
@@ -170,13 +176,14 @@ def test_lint_warns_of_an_override_that_wipes_the_past(write, command):
 
 
 def test_a_line_may_break_after_any_word():
-    words = """
+    text = """
         formula twice ( x: MW ) = 2 * x
         table t key k: text mw: MW default 3
         internal define d for a in t
           mw = case a.k when "a" , "b" then twice ( a.mw ) when "c" then 1MW else 0 assume "so"
         amend param cap 2 from 2026-01-01
-    """.split()
+    """
+    words = text.split()
     layouts = [Source("a", CAP + gap.join(words)) for gap in (" ", "\n", " # a comment\n")]
     assert all(checked([each]).tables["d"].statement.internal for each in layouts)
     assert format_source(layouts[0]) == format_source(layouts[1])
@@ -199,7 +206,9 @@ def test_a_period_that_cannot_be_listed_leaves_its_record_undecided(write, table
 
 
 def test_a_results_table_is_the_users_where_they_have_one_of_that_name(write, table):
-    rules = 'table prices key fuel: text  cost: $  rule r for p in prices require true else error ""'
+    rules = (
+        'table prices key fuel: text  cost: $  rule r for p in prices require true else error ""'
+    )
     files = [
         table("fuels", "fuel,cost", "gas,3"),
         table("mcpc", "trade_date,hour_ending,service,mcpc", "2026-07-15,1,RRS,5"),

@@ -4,6 +4,7 @@ import random
 from collections import defaultdict
 from datetime import date, datetime
 from fractions import Fraction as F
+from itertools import count
 
 from tests.settlement.market import HOUR, QSES, QUARTER, RESOURCES, SERVICES, Market, label, text
 
@@ -12,6 +13,7 @@ DAYS = (BEFORE_RTCB, SUMMER, AUTUMN)
 BILLED = ("A", "B")
 SHORT = dict(zip(SERVICES, ["RU", "RD", "RR", "ECR", "NS"], strict=True))
 TOO_MUCH = 25
+BILLED_HOURS = slice(2, 4)  # on the autumn day, hour ending 2 and its repeat
 
 
 def as_files(tables):
@@ -29,6 +31,18 @@ def day_of(row):
     return label(row["time"])[0] if "time" in row else row.get("trade_date")
 
 
+def has_every_amount(market):
+    """Whether the DAM both bought and sold energy, and awarded every service."""
+    hours = market.hours[BILLED_HOURS]
+    sold = [market.sold[name, hour] for name in RESOURCES for hour in hours]
+    awards = (
+        market.dam["A", hour, service] + market.dam["B", hour, service]
+        for hour in hours
+        for service in SERVICES
+    )
+    return min(sold) < 0 < max(sold) and all(awards)
+
+
 class Bills:
     """Two hours of each day. The first is billed rightly. The second has one wrong amount of each
     charge type, and those are `planted`.
@@ -37,8 +51,9 @@ class Bills:
     def __init__(self, seed, days=DAYS):
         self.chance, self.rows, self.planted = random.Random(seed), defaultdict(list), set()
         for day in days:
-            market = Market(day, self.chance.randrange(10**6))
-            hours = market.hours[2:4]  # on the autumn day, hour ending 2 and its repeat
+            markets = (Market(day, self.chance.randrange(10**6)) for _ in count())
+            market = next(filter(has_every_amount, markets))
+            hours = market.hours[BILLED_HOURS]
             self._take(market, hours)
             for hour in hours:
                 self._day_ahead(market, hour, wrong=hour == hours[1])

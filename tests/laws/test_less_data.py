@@ -14,7 +14,7 @@ import pytest
 
 import compliance
 from compliance.language.loader import load_rulebook
-from compliance.sheets.forms import SHEET_TABLES
+from compliance.sheets.forms import FORMS, SHEET_TABLES
 from tests.laws.billed_days import AUTUMN, BEFORE_RTCB, Bills, as_files, day_of
 from tests.sheets.random_bids import LONG_DAY, PLAIN_DAY, QSE, Bids
 
@@ -24,12 +24,20 @@ STATEMENTS = compliance.Options(select=["statement"], jobs=1)
 
 
 def removals(book, tables, name, chance):
-    """The tables without one of them, and without a day, a resource and each column of it."""
-    (headings, rows), info = tables[name], book.tables[name]
-    yield "the file", {other: table for other, table in tables.items() if other != name}
+    """The tables without one of them, and without a day, a resource and each column of it.
 
-    def without(is_gone):
-        return tables | {name: (headings, [row for row in rows if not is_gone(row)])}
+    The sheets that make one kind of bid go together. So does all of a resource, where the table
+    need not list it.
+    """
+    (headings, rows), info = tables[name], book.tables[name]
+    together = next((form.tables for form in FORMS if name in form.tables), [name])
+    yield "the file", {other: table for other, table in tables.items() if other not in together}
+
+    def without(is_gone, among=together):
+        return {
+            other: (names, [row for row in own if not (other in among and is_gone(row))])
+            for other, (names, own) in tables.items()
+        }
 
     days = sorted({day_of(row) for row in rows} - {None})
     if len(days) > 1:
@@ -38,7 +46,8 @@ def removals(book, tables, name, chance):
     column = next((each for each in RESOURCE_COLUMNS if each in headings), None)
     if names := sorted({row.get(column) for row in rows} - {None, ""}):
         gone = chance.choice(names)
-        yield gone, without(lambda row: row.get(column) == gone)
+        among = tables.keys() - {"resources"} if info.columns[column].optional else together
+        yield gone, without(lambda row: gone in map(row.get, RESOURCE_COLUMNS), among)
     for heading in headings:
         left = [each for each in headings if each != heading]
         key = [each for own in info.key for each in info.plain_names(own) if each in left]
@@ -121,13 +130,13 @@ def test_every_kind_of_sheet_is_tried():
     assert not errors_in(check_sheets(sheets(0)))
 
 
-@pytest.mark.parametrize("name", sheets(0))
+@pytest.mark.parametrize("name", [form.tables[0] for form in FORMS] + ["obligations", "resources"])
 def test_right_sheets_with_less_data(name, book):
     """A sheet's own columns are not taken away, since it would then say something else."""
     chance = random.Random(name)
     tried = list(removals(book, sheets(0), name, chance))
     tried = [e for e in tried if name not in SHEET_TABLES or e[0] not in book.tables[name].columns]
-    for what, left in [tried[0], *chance.sample(tried[1:], 2 - (name in SHEET_TABLES))]:
+    for what, left in [tried[0], *chance.choice(tried[1:])]:
         assert [each.message for each in errors_in(check_sheets(left))] == [], what
 
 

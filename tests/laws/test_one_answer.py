@@ -16,9 +16,9 @@ import pytest
 import compliance
 from compliance import outputs
 from compliance.archive import plan
-from compliance.language import syntax
-from compliance.pipeline.compute import plain_table, worked_out
 from compliance.engine.relation import Relation
+from compliance.language import syntax
+from compliance.pipeline.compute import plain_table
 from compliance.service.gate import Gate, Job
 from compliance.sheets.forms import SHEET_TABLES
 from tests.laws.billed_days import AUTUMN, BEFORE_RTCB, Bills, as_files
@@ -70,7 +70,9 @@ def said_in(text):
 def test_audit_and_its_report_agree_with_check(batch, tmp_path, monkeypatch):
     files, reference, options, result = batch
     monkeypatch.setattr(plan, "_LIGHT_ROWS", 0)  # a day at a time
-    assert answer(compliance.audit([*files, *reference], options, output=tmp_path)) == answer(result)
+    assert answer(compliance.audit([*files, *reference], options, output=tmp_path)) == answer(
+        result
+    )
     page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert all(f'id="findings-{each.rule}"' in page for each in result.findings)
 
@@ -88,7 +90,9 @@ def test_compute_agrees_with_check(batch, book):
         if (tried := tried + 1) % 4 == 0 or name == "shadow_statement":
             computed = compliance.compute(name, [*files, *reference], options)
             expected = plain_table(Relation(info, held)).drop("note", strict=False)
-            assert Counter(computed.select(expected.columns).rows()) == Counter(expected.rows()), name
+            assert Counter(computed.select(expected.columns).rows()) == Counter(expected.rows()), (
+                name
+            )
     assert tried >= 8
 
 
@@ -99,7 +103,9 @@ def test_the_service_and_build_agree_with_check(batch):
     assert served == answer(compliance.check(list(files), options, reference=list(reference)))
     if options.qse:
         built = compliance.build(list(files), options, reference=list(reference))
-        lacking = [each for each in answer(built.result)["findings"] if each not in served["findings"]]
+        lacking = [
+            each for each in answer(built.result)["findings"] if each not in served["findings"]
+        ]
         assert {each["rule"] for each in lacking} <= {"sheet-incomplete"}
         assert len(built.result.findings) - len(lacking) == len(served["findings"])
 

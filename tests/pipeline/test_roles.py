@@ -10,19 +10,26 @@ from tests.replay.exchange import saa, submit
 from tests.settlement.statement_xml import charge, statement
 
 OFFERS = "qse,resource,trade_date,hour_ending,block,service,mw,price\n"
-RESOURCES = b"resource,qse,type,status,hsl_mw,lsl_mw\nU1,QA,generator,ON,100,0\nU2,QA,generator,ON,100,0\n"
+RESOURCES = b"""resource,qse,type,status,hsl_mw,lsl_mw
+U1,QA,generator,ON,100,0
+U2,QA,generator,ON,100,0
+"""
 AWARDS = "qse,resource,trade_date,hour_ending,service,award_mw\n"
 MORNING = datetime(2026, 7, 14, 9, tzinfo=CENTRAL)
 
 
 def offers(*rows):
     """Each row is a resource, an hour ending, MW and a price."""
-    lines = (f"QA,{name},2026-07-15,{hour},1,Reg-Up,{mw},{price}\n" for name, hour, mw, price in rows)
+    lines = (
+        f"QA,{name},2026-07-15,{hour},1,Reg-Up,{mw},{price}\n" for name, hour, mw, price in rows
+    )
     return (OFFERS + "".join(lines)).encode()
 
 
 def sent(*rows):
-    built = compliance.build({"o.csv": offers(*rows)}, compliance.Options(ignore="as-offer-price-cap"))
+    built = compliance.build(
+        {"o.csv": offers(*rows)}, compliance.Options(ignore="as-offer-price-cap")
+    )
     return {f"sent/{name}": xml for name, xml in built.files.items()}
 
 
@@ -70,11 +77,15 @@ def test_a_companys_rule_may_go_over_reference_data_to_judge_the_batch(write):
     assert compliance.check(both, options, reference=reference).verdict == "pass"
 
 
-@pytest.mark.parametrize("batch", [OFFERS, "trade_date,hour_ending,service,mcpc\n2026-07-15,1,RRS,5\n"])
+@pytest.mark.parametrize(
+    "batch", [OFFERS, "trade_date,hour_ending,service,mcpc\n2026-07-15,1,RRS,5\n"]
+)
 def test_reference_data_alone_is_never_a_pass(batch):
     reference = [{"resources.csv": RESOURCES}, sent(("U1", 1, 5, 10))]
     with pytest.raises(compliance.ComplianceError, match="Nothing to check"):
-        compliance.check({"new.csv": batch.encode()}, compliance.Options(qse="QA"), reference=reference)
+        compliance.check(
+            {"new.csv": batch.encode()}, compliance.Options(qse="QA"), reference=reference
+        )
 
 
 @pytest.mark.parametrize("form", ["sheet", "XML"])
@@ -86,18 +97,24 @@ def test_a_submission_replaces_its_hours_in_reference_data(form):
         options = compliance.Options(qse="QA", submitted_at=MORNING)
         result = compliance.check(batch, options, reference=older)
         assert not list(result.findings)
-        assert sorted(result.table("dam_offers").collect().select("mw", "price").rows()) == [(5, 10), (7, 20)]
+        assert sorted(result.table("dam_offers").collect().select("mw", "price").rows()) == [
+            (5, 10),
+            (7, 20),
+        ]
 
 
 def test_reference_data_keeps_its_own_times():
     message = {"sent.xml": submit("07:00", saa(10, 0, 3)).encode()}
-    late = compliance.Options(submitted_at=MORNING, select="saa")
-    result = compliance.check({"o.csv": offers(("U1", 1, 5, 10))}, compliance.Options(submitted_at=MORNING), reference=message)
+    result = compliance.check(
+        {"o.csv": offers(("U1", 1, 5, 10))},
+        compliance.Options(submitted_at=MORNING),
+        reference=message,
+    )
     times = dict(result.table("sent_bids").collect().select("type", "submitted_at").rows())
     assert times["ASOffer"] == MORNING
     assert times["SelfArrangedAS"].astimezone(CENTRAL).hour == 7
     assert not list(result.remarks)
-    assert compliance.check(message, late).verdict == "fail"
+    assert compliance.check(message, compliance.Options(submitted_at=MORNING)).verdict == "fail"
 
 
 def test_the_nearer_path_decides(write, tmp_path, command):
@@ -111,7 +128,10 @@ def test_the_nearer_path_decides(write, tmp_path, command):
 
 
 def test_an_audit_judges_a_day_again_when_a_file_changes_its_role(write, tmp_path, plain_report):
-    new, older = write("new.csv", offers(("U1", 1, 5, 10))), write("old.csv", offers(("U2", 1, 5, 6000)))
+    new, older = (
+        write("new.csv", offers(("U1", 1, 5, 10))),
+        write("old.csv", offers(("U2", 1, 5, 6000))),
+    )
     third, out = write("resources.csv", RESOURCES), tmp_path / "out"
     assert compliance.audit([new, older], output=out, reference=third).verdict == "fail"
     result = compliance.audit(new, output=out, reference=[older, third])
@@ -120,7 +140,10 @@ def test_an_audit_judges_a_day_again_when_a_file_changes_its_role(write, tmp_pat
 
 
 def test_only_the_batchs_own_results_make_a_sheet_a_record():
-    sheet, awards = {"o.csv": offers(("U1", 1, 5, 10))}, {"a.csv": (AWARDS + "QA,U1,2026-07-15,1,Reg-Up,5\n").encode()}
+    sheet, awards = (
+        {"o.csv": offers(("U1", 1, 5, 10))},
+        {"a.csv": (AWARDS + "QA,U1,2026-07-15,1,Reg-Up,5\n").encode()},
+    )
     bill = {"b.csv": b"qse,trade_date,hour_ending,charge_type,amount\nQA,2026-07-15,1,PCRUAMT,0\n"}
     for results in (awards, bill):
         past = compliance.check([sheet, results])
@@ -131,7 +154,10 @@ def test_only_the_batchs_own_results_make_a_sheet_a_record():
 def test_a_scope_keeps_what_may_be_the_chosen_qses():
     awards = AWARDS + "QA,U1,2026-07-15,1,Reg-Up,5\nQB,U9,2026-07-15,1,Reg-Up,5\n"
     only = compliance.Options(only={"qse": "QA"})
-    files = {"awards.csv": awards.encode(), "dam.xml": statement(charge("PCRUAMT", {1: -10}, 24), market="DAM").encode()}
+    files = {
+        "awards.csv": awards.encode(),
+        "dam.xml": statement(charge("PCRUAMT", {1: -10}, 24), market="DAM").encode(),
+    }
     assert "statement-understood" in rules_of(compliance.check(files, only).findings)
     for name, kept in (("U5", True), ("U9", False)):
         files = [{"awards.csv": awards.encode()}, sent((name, 2, 5, 6000))]

@@ -39,7 +39,7 @@ def test_each_format_is_what_check_writes(format, http, command, write, tmp_path
     for name, data in files.items():
         write(name, data)
     words = ["--html", "report.html"] if format == "html" else ["--format", format]
-    done = command("check", *REFERENCE, *files, *words)
+    done = command("check", *files, *(f"--reference={path}" for path in REFERENCE), *words)
     expected = (tmp_path / "report.html").read_bytes() if format == "html" else done.stdout_bytes
     response = http.post("/check", params={"format": format}, files=form(files))
     assert (response.status_code, response.headers["Compliance-Verdict"]) == (200, "fail")

@@ -59,7 +59,7 @@ def test_each_billed_difference_is_found_at_its_line(market, table, check):
     table("billed", f"qse,{HOUR},service,payment,charge", *lines)
     found = check(market, "--select", "billed")["findings"]
     assert {(each["rule"], each["line"], each["outcome"]) for each in found} == {
-        ("billed-charge", 3, "fail"),
+        ("billed-charge", 3, "undecided"),  # before RTC+B, the MCPC only stands in for its price
         ("billed-payment", 4, "fail"),
     }
     assert not check(market, "--select", "billed", "--set", "billing_tolerance=0.02")["findings"]
