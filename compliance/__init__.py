@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from compliance.api.baseline import baseline
     from compliance.api.build import Built, build
     from compliance.api.check import check
+    from compliance.api.check_each import check_each
     from compliance.api.clear import clear
     from compliance.api.compare import compare
     from compliance.api.compute import compute
@@ -35,6 +36,7 @@ __all__ = [
     "baseline",
     "build",
     "check",
+    "check_each",
     "clear",
     "compare",
     "compute",

@@ -105,7 +105,7 @@ class _Work:
         self.context, self.job, self.rules = context, job, context.rules
         supply, options = context.supply, context.options
         judged = sorted(supply.judged) if supply.reference else None
-        known = options.as_of, options.qse, sorted(supply.complete), judged
+        known = options.as_of, options.qse, sorted(supply.complete), sorted(supply.short), judged
         self.common = digest(context.program, known, self._sheets)
         self._params: dict[str, str] = {}
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from compliance.engine import joins, notes, operators, scaled, window_totals
+from compliance.engine import candidates, joins, notes, operators, scaled, window_totals
 from compliance.engine.explain_steps import is_neighbour
 from compliance.engine.scope import ASSUMED, CERTAIN, DAY, GROUP, Scope
 from compliance.engine.values import (
@@ -22,6 +22,7 @@ from compliance.engine.values import (
 from compliance.engine.windows import Search, search_for
 from compliance.language import syntax as s
 from compliance.language.types import DURATION, common
+from compliance.model.candidates import CANDIDATE
 from compliance.support.columns import (
     coalesce,
     is_long,
@@ -70,7 +71,9 @@ def _over_pairs(
     slots = positions(scope.size)
     if isinstance(expr.source, s.ForRows) and _reads_row_alone(expr, _body(expr, expr.where)):
         keys = [evaluator.value(item.value, scope) for item in expr.source.matching]
-        slots = scope.firsts([*keys, scope[DAY]])
+        slots = scope.firsts(
+            [*keys, scope[DAY], *(candidates.own(scope) if _is_own(expr, evaluator) else [])]
+        )
     asked = true_at(slots == positions(scope.size))
     outer = scope.take(asked)
     # The outer record's doubt and assumptions are its own.
@@ -89,6 +92,7 @@ def _over_windows(expr: s.Aggregate, search: Search, scope: Scope, evaluator: "E
         and expr.value.type.kind != "absent"
         and _reads_row_alone(expr, body)
         and not any(map(evaluator.varies_by_day, body))
+        and _is_own(expr, evaluator) == _is_own(expr.source, evaluator)
         and not joins.has_loose_rows(expr.source, search, evaluator)
         and not any(
             evaluator.tables.relation(n).has_notes for n in evaluator.book.reads(expr).tables
@@ -104,6 +108,13 @@ def _over_windows(expr: s.Aggregate, search: Search, scope: Scope, evaluator: "E
         value = _over_pairs(expr, search, scope.take(some["at"]), evaluator)
         parts.append((some["at"], value.settled()))
     return interleaved(parts)
+
+
+def _is_own(node: s.Node, evaluator: "Evaluator") -> bool:
+    """Whether it reads a table of which each candidate has its own rows."""
+    book = evaluator.book
+    reads = book.reads(node)
+    return any(CANDIDATE in book.tables[name].columns for name in reads.tables | reads.asked)
 
 
 def _body(expr: s.Aggregate, *conditions: s.Node | None) -> list[s.Node]:

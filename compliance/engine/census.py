@@ -1,10 +1,12 @@
 """Take the census of one rule: the records that it judged, and those that it could not."""
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import polars as pl
 
+from compliance.engine import candidates, notes
 from compliance.engine.gaps import GapFinder, Lacking, tables_needed
 from compliance.engine.reference_records import reference_records
 from compliance.engine.scope import DAY, Scope
@@ -12,6 +14,7 @@ from compliance.engine.subjects import Subjects, as_json
 from compliance.language import syntax as s
 from compliance.language.types import Type
 from compliance.model import census
+from compliance.model.candidates import CANDIDATE, require_alike
 from compliance.model.rows import Days, on_days
 from compliance.support.columns import distinct, either, filled, frame_from, spread
 
@@ -34,8 +37,15 @@ class Census:
         self._finder.watch(clause, scope)
 
     def judged(self, scope: Scope, met: pl.Series) -> None:
-        if self.by_subject:
+        if self.by_subject or self.engine.marks:
             self._count(self.rule.clauses, scope, census.FOUND, met=met)
+
+    def assumed(self, scope: Scope, cells: pl.Series) -> None:
+        """Count the records that passed on the notes in `cells`."""
+        cells = spread(cells, scope.size)
+        for cell in cells.drop_nulls().unique(maintain_order=True):
+            own = scope.keep(cells.eq_missing(cell))
+            self._count(self.rule.clauses, own, census.ASSUMED, json.dumps(notes.texts_in(cell)))
 
     def skipped(self, scope: Scope | None) -> None:
         if not self.by_subject:
@@ -43,8 +53,9 @@ class Census:
         if scope:
             self._count(self.rule.clauses, scope, census.SKIPPED)
         else:  # its first table could not be worked out, so they may be anyone's
-            row = {"rule": self.rule.id, "outcome": census.SKIPPED, "subject": "{}", "records": 1}
-            self._parts.append(pl.DataFrame([row], schema=census.SCHEMA))
+            row = {"rule": self.rule.id, "outcome": census.SKIPPED, "records": 1}
+            every = [row | {"subject": mark + "{}"} for mark in self.engine.marks or [""]]
+            self._parts.append(pl.DataFrame(every, schema=census.SCHEMA))
 
     def finish(self) -> list[pl.DataFrame]:
         for each in [*self._finder.found, *self._behind(self.rule.clauses[0])]:
@@ -65,7 +76,9 @@ class Census:
         define = engine.book.tables[name].statement
         if not isinstance(define, s.Define) or not engine.supplied(name):
             return
-        if engine.relation(name).frame.height:
+        if (frame := engine.relation(name).frame).height:
+            if CANDIDATE in frame:
+                require_alike(frame[CANDIDATE], engine.marks)
             return
         sources = [branch.clauses[0] for branch in define.branches]
         # The table of another branch would give it rows too.
@@ -95,6 +108,8 @@ class Census:
         if not scope.size:
             return
         columns = {"trade_date": scope[DAY].data} | ({} if met is None else {"met": met})
+        for candidate in candidates.own(scope):
+            columns[CANDIDATE] = candidate.data
         names = []
         if self.by_subject:
             subjects = Subjects(self.engine.book, clauses, scope)
@@ -107,12 +122,13 @@ class Census:
         outcomes = pl.Series([outcome])
         if met is not None:
             outcomes = either(filled(counts["met"], False), pl.Series([census.PASSED]), outcomes)
+        subject = as_json({key: counts[f"#{key}"] for key in names})
         part = {
             "rule": pl.Series([self.rule.id]),
             "outcome": outcomes,
             "needs": pl.Series([needs], dtype=pl.String),
             "trade_date": counts["trade_date"],
-            "subject": as_json({key: counts[f"#{key}"] for key in names}),
+            "subject": counts[CANDIDATE] + subject if CANDIDATE in counts else subject,
             "records": counts["records"].cast(pl.Int64),
         }
         self._parts.append(frame_from({n: spread(part[n], counts.height) for n in census.SCHEMA}))

@@ -4,7 +4,7 @@ from functools import cache
 
 import polars as pl
 
-from compliance.engine import joins, notes
+from compliance.engine import candidates, joins, notes
 from compliance.engine.expressions import Evaluator
 from compliance.engine.scope import AFTER, BEFORE, CERTAIN, GROUP, NEEDED, Scope
 from compliance.engine.values import Value, apply, choose, derived, is_absent
@@ -69,6 +69,7 @@ def _usable(keys: list[Value]) -> Value | None:
 
 def _order(clause: s.Order, scope: Scope, evaluator: Evaluator) -> Scope:
     by, within = ([evaluator.value(e, scope) for e in part] for part in (clause.by, clause.within))
+    within += candidates.own(scope)
     scope = scope.copy()
     scope.doubt(joins.all_present(by))
     scope.doubt(_usable(within))
@@ -126,6 +127,7 @@ def _column_of(variable: str, item: s.Item) -> str | None:
 
 def _group(clause: s.Group, scope: Scope, evaluator: Evaluator) -> Scope:
     items, of_rows = _keys_of_repeated_rows(clause, scope)
+    of_rows += candidates.own(scope)
     keys = [evaluator.value(item.value, scope) for item in items]
     members = scope.resting_on(notes.merged(*(key.notes for key in keys))).copy()
     members.doubt(_usable(keys))

@@ -7,6 +7,7 @@ from compliance.engine.scope import CERTAIN, DAY, Scope
 from compliance.language import syntax as s
 from compliance.language.rulebook import TableInfo
 from compliance.model import rows
+from compliance.model.candidates import CANDIDATE
 from compliance.support.columns import only, spread, trade_dates
 from compliance.support.keys import may_repeat
 
@@ -17,6 +18,8 @@ def branch_rows(
     """Each row keeps the file and line of the record that the first `for` gave it."""
     columns = {name: scope.raw(scope.variables[0], name) for name in (rows.FILE, rows.LINE)}
     columns[rows.DAY] = scope[DAY].data
+    if CANDIDATE in info.columns:
+        columns[CANDIDATE] = scope[CANDIDATE].data
     for output in branch.outputs:
         name = output.name.text
         value = evaluator.typed(output.value, scope, info.columns[name].type.dtype)

@@ -1,7 +1,7 @@
 """The engine: which tables there are, deriving the others, and judging rules."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import zip_longest
@@ -9,7 +9,8 @@ from threading import Lock
 
 import polars as pl
 
-from compliance.engine import joins
+from compliance.engine import candidates, joins
+from compliance.engine.candidates import any_record
 from compliance.engine.census import Census
 from compliance.engine.clauses import run_clause
 from compliance.engine.derive import branch_rows, combine
@@ -22,6 +23,7 @@ from compliance.engine.values import apply, derived
 from compliance.engine.verdicts import Judgement, judge_records, summary_of
 from compliance.language import syntax as s
 from compliance.language.rulebook import Rulebook
+from compliance.model.candidates import CANDIDATE, Diverged, require_alike
 from compliance.model.findings import frame_of
 from compliance.model.rows import Days, on_days
 from compliance.model.supply import Supply
@@ -51,10 +53,16 @@ class Engine:
         standing: Standing = lambda name, frame: frame,
         observer: Observer | None = None,
         supply: Supply | None = None,
+        marks: Sequence[str] = (),
     ) -> None:
-        """`frames` holds the supplied tables. An empty frame is supplied; a missing one is not."""
+        """`frames` holds the supplied tables. An empty frame is supplied; a missing one is not.
+
+        `marks` are those of the candidates, if several are judged together.
+        """
         self.book, self.frames, self.standing = book, frames, standing
-        self.supply = supply or Supply()
+        self.supply, self.marks = supply or Supply(), marks
+        self._apart: dict[frozenset[str], Engine] = {}  # for some of the candidates
+        self._diverged: dict[str, Diverged] = {}  # the tables in which candidates differ
         self.evaluator = Evaluator(book, self, as_of, observer)
         self._tables: dict[str, Relation | MissingTables] = {}
         self._standing: dict[str, Relation] = {}
@@ -64,8 +72,14 @@ class Engine:
     def table(self, name: str) -> Relation | MissingTables:
         if name not in self._tables:
             with self._building[name]:
-                if name not in self._tables:
-                    self._tables[name] = self._build(name)
+                if name in self._diverged:
+                    raise self._diverged[name]
+                try:
+                    if name not in self._tables:
+                        self._tables[name] = self._build(name)
+                except Diverged as diverged:
+                    self._diverged[name] = diverged
+                    raise
         return self._tables[name]
 
     def supplied(self, name: str) -> bool:
@@ -73,6 +87,17 @@ class Engine:
 
     def is_complete(self, name: str) -> bool:
         return self.book.tables[name].label in self.supply.complete
+
+    def short_behind(self, expr: s.Expr) -> list[str]:
+        """The tables behind the statement of `expr` that lack rows which could not be read."""
+        if not self.supply.short:
+            return []
+        defines = (info.statement for info in self.book.tables.values())
+        for statement in (*defines, *self.book.rules.values()):
+            if any(node is expr for node in statement.walk()):
+                behind = self.book.tables_behind(statement)
+                return sorted(self.supply.short & {self.book.tables[n].label for n in behind})
+        return []
 
     def missing_behind(self, name: str) -> frozenset[str]:
         """The input tables for lack of which a table is missing."""
@@ -103,12 +128,27 @@ class Engine:
         unchanged: Callable[[str], bool],
     ) -> "Engine":
         """An engine with more frames, which takes over the tables that they leave `unchanged`."""
-        frames = {**self.frames, **frames}
+        frames, as_of = {**self.frames, **frames}, self.evaluator.as_of
         engine = Engine(
-            self.book, frames, as_of=self.evaluator.as_of, standing=standing, supply=self.supply
+            self.book, frames, as_of=as_of, standing=standing, supply=self.supply, marks=self.marks
         )
-        engine._tables = {name: each for name, each in self._tables.items() if unchanged(name)}
+        engine._tables = {name: each for name, each in [*self._tables.items()] if unchanged(name)}
         return engine
+
+    def _for_only(self, marks: frozenset[str]) -> "Engine":
+        """The engine for some of the candidates."""
+        if marks not in self._apart:
+            theirs = pl.col(CANDIDATE).is_in(list(marks))
+            own = {
+                n: frame.filter(theirs) for n, frame in self.frames.items() if CANDIDATE in frame
+            }
+            tables = self.book.tables
+            engine = self.with_frames(
+                own, self.standing, lambda n: CANDIDATE not in tables[n].columns
+            )
+            engine.marks = sorted(marks)
+            self._apart[marks] = engine
+        return self._apart[marks]
 
     def judge(
         self,
@@ -125,8 +165,13 @@ class Engine:
         if counts_only:
             return self._judge(rule, days, None)
         census = Census(self, rule, days, by_subject)
-        judged = self._judge(rule, days, census)
-        return Judgement(judged.summary, judged.findings, census.finish())
+        try:
+            judged, counted = self._judge(rule, days, census), census.finish()
+        except Diverged as diverged:
+            groups = diverged.marks, frozenset(self.marks) - diverged.marks
+            return _together([self._for_only(g).judge(rule, by_subject=by_subject) for g in groups])
+        skipped = [(self.marks, judged.summary)] if judged.summary.skipped else []
+        return Judgement(judged.summary, judged.findings, counted, skipped)
 
     def _judge(self, rule: s.Rule, days: Days | None, census: Census | None) -> Judgement:
         scope = self.records(rule, rule.clauses, census.watch if census else None)
@@ -138,6 +183,7 @@ class Engine:
             if not self._missing(rule, tail):
                 reference = reference_records(self.book, self.supply, rule, scope)
                 return judge_records(rule, scope, self.evaluator, census, reference)
+            self._require_every_candidate(scope)
             scope = MissingTables(self._missing(rule, [*rule.clauses, *tail]), blocking=True)
         summary = summary_of(rule)
         held = held or (census.held if census else None)
@@ -152,7 +198,12 @@ class Engine:
         if records is None:
             return not self.supply.reference or reads_batch(self.book, self.supply, rule)
         reference = reference_records(self.book, self.supply, rule, records)
-        return reference is None or not reference.all()
+        return reference is None or any_record(~reference, records)
+
+    def _require_every_candidate(self, waiting: Scope) -> None:
+        """A missing table stops a statement only for the candidates whose records need it."""
+        for candidate in candidates.own(waiting):
+            require_alike(candidate.data, self.marks)
 
     def advice(self, missing: MissingTables) -> str:
         """What is needed, and what to pass."""
@@ -178,6 +229,8 @@ class Engine:
                 return Scope(0)
             first = replace(first, standing=False)
         scope = joins.start(first, self.evaluator)
+        if self.marks and not candidates.own(scope) and self._differs_by_candidate(owner):
+            scope = candidates.for_each_candidate(scope, self.marks)
         if isinstance(owner, s.Rule):
             scope = self.in_force(owner, scope)
         for clause, following in zip_longest(rest, rest[1:]):
@@ -186,6 +239,7 @@ class Engine:
             if watch:
                 watch(clause, scope)
             if self._missing(owner, [clause]):
+                self._require_every_candidate(scope)
                 return MissingTables(self._missing(owner, [owner]), blocking=True)
             # A window's bounds are read before their `where` has its turn, if its tables are there.
             known = (
@@ -197,6 +251,9 @@ class Engine:
         if isinstance(owner, s.Rule):
             scope.doubt(scope.get(NEEDED))
         return scope
+
+    def _differs_by_candidate(self, owner: s.Statement) -> bool:
+        return any(CANDIDATE in self.book.tables[n].columns for n in self.book.tables_behind(owner))
 
     def _rules_out_all(self, clause: s.Clause) -> bool:
         """Whether it is a `where` that asks only which tables were supplied, and is false."""
@@ -247,3 +304,13 @@ class Engine:
             if isinstance(scope, Scope) and scope.size
         ]
         return Relation(info, combine(info, frames))
+
+
+def _together(parts: list[Judgement]) -> Judgement:
+    """One rule's judgement of candidates that were judged apart."""
+    return Judgement(
+        replace(parts[0].summary, undecided=sum(each.summary.undecided for each in parts)),
+        pl.concat(each.findings for each in parts),
+        [counted for each in parts for counted in each.census],
+        [skipped for each in parts for skipped in each.skipped],
+    )

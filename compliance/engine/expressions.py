@@ -26,8 +26,10 @@ from compliance.language import syntax as s
 from compliance.language.functions import whole_text
 from compliance.language.rulebook import Rulebook
 from compliance.model import causes, rows
+from compliance.model.candidates import CANDIDATE
 from compliance.support.columns import coalesce, column_of, filled, is_long, only, present, spread
 from compliance.support.numbers import NUMBER
+from compliance.support.text import listed
 
 Observer = Callable[[s.Expr, Value], None]
 
@@ -40,6 +42,8 @@ class Tables(Protocol):
     def supplied(self, name: str) -> bool: ...
 
     def is_complete(self, name: str) -> bool: ...
+
+    def short_behind(self, expr: s.Expr) -> list[str]: ...
 
 
 class Evaluator:
@@ -135,6 +139,7 @@ class Evaluator:
         name = expr.table.text
         relation = self.tables.relation(name, standing=self.book.tables[name].is_replayed)
         keys = [self.value(key, scope) for key in expr.keys]
+        keys = [scope[CANDIDATE], *keys] if CANDIDATE in relation.info.key else keys
         return relation.find(keys, scope.size, expr.nearest)
 
     def _supplied(self, expr: s.Supplied, scope: Scope) -> Value:
@@ -143,8 +148,12 @@ class Evaluator:
             return constant(self.tables.supplied(name), pl.Boolean())
         day = self.typed(expr.day, scope, pl.Date())
         keys = [day, self.typed(expr.resource, scope, pl.String())] if expr.resource else [day]
-        resource = scope.full(keys[1]) if expr.resource else None
-        found = self.tables.relation(name).has_rows_on(scope.full(day), resource)
+        relation, whose = (
+            self.tables.relation(name),
+            dict(zip(["resource"], keys[1:], strict=False)),
+        )
+        whose |= {CANDIDATE: scope[CANDIDATE]} if CANDIDATE in relation.info.columns else {}
+        found = relation.has_rows_on(scope.full(day), {n: scope.full(v) for n, v in whose.items()})
         return derived(only(present(day.data) & present(keys[-1].data), found), keys)
 
     def _columnsupplied(self, expr: s.ColumnSupplied, scope: Scope) -> Value:
@@ -159,8 +168,14 @@ class Evaluator:
         return self.value(expr.value, scope).resting_on(self.assumptions(expr, scope))
 
     def assumptions(self, expr: s.Assuming, scope: Scope) -> notes.Notes:
-        """The note of the first `assume` that does not hold. A missing value takes none."""
+        """The note of the first `assume` that does not hold. A missing value takes none.
+
+        What asks whether its data is whole also rests on any rows that could not be read.
+        """
         value, stated = self.value(expr.value, scope), []
+        if short := self.tables.short_behind(expr):
+            note = f"rows of {listed(short)} could not be read, and count as none"
+            stated.append(only(present(value.held), pl.Series([note])))
         for each in expr.assumptions:
             applies = present(value.held)
             if each.condition:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeGuard
 
 import polars as pl
 
+from compliance.engine.candidates import any_record
 from compliance.engine.scope import Scope
 from compliance.engine.values import is_absent
 from compliance.language import syntax as s
@@ -56,7 +57,7 @@ class GapFinder:
             return
         scope = scope.take(true_at(dropped))
         excused, causes = self._excused(clause.condition, scope)
-        needs = [need for need, has_it in causes if (has_it & excused).any()]
+        needs = [need for need, has_it in causes if any_record(has_it & excused, scope)]
         needs_more = self._lacks_both(clause.condition, scope)
         scope = scope.keep(excused)
         # A record that a later `where` would leave out anyway is no gap.
@@ -67,7 +68,7 @@ class GapFinder:
                 scope.known[later.name.text] = self.evaluator.value(later.value, scope)
                 continue
             excused, causes = self._excused(later.condition, scope)
-            needs = _more_exact(needs, [need for need, has_it in causes if has_it.any()])
+            needs = _more_exact(needs, [need for need, has in causes if any_record(has, scope)])
             scope = scope.keep(excused)
         if scope.size:
             self.found.append(Lacking(self.clauses, scope, needs, needs_more))
@@ -133,7 +134,7 @@ class GapFinder:
             causes = [(Need(info.label, condition.cell.column.text), ~holds)]
         elif isinstance(condition, s.IsAbsent) and condition.negated:
             causes = [(need, has & ~holds) for need, has in self._causes(condition.value, scope)]
-        causes = [(need, has) for need, has in causes if has.any()]
+        causes = [(need, has) for need, has in causes if any_record(has, scope)]
         for _, has in causes:
             holds |= has
         return holds, causes
@@ -150,7 +151,7 @@ class GapFinder:
     def _causes(self, expr: s.Expr, scope: Scope) -> Iterator[_Cause]:
         """The data for lack of which this value is absent."""
         absent = filled(scope.full(is_absent(self.evaluator.value(expr, scope))), False)
-        if not absent.any():
+        if not any_record(absent, scope):
             return
         if isinstance(expr, s.Name) and expr.local and expr.name in self.lets:
             # After `group by`, a `let` from before it cannot be worked out again.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from compliance.engine import candidates
 from compliance.engine.notes import Notes, merged
 from compliance.engine.relation import Relation
 from compliance.engine.scope import DAY, Scope
@@ -17,6 +18,7 @@ from compliance.language import syntax as s
 from compliance.language import types as t
 from compliance.market import calendar
 from compliance.model import rows
+from compliance.model.candidates import CANDIDATE
 from compliance.support import limits
 from compliance.support.columns import only, positions, present, spread
 from compliance.support.errors import ComplianceError
@@ -33,6 +35,8 @@ def start(clause: s.ForRows, evaluator: "Evaluator") -> Scope:
     name = clause.variable.text
     scope = Scope(relation.frame.height, {name: relation.every}, variables=(name,))
     scope.known[DAY] = Value(relation.frame[rows.DAY], _UNDATED)
+    if CANDIDATE in relation.info.columns:
+        scope.known[CANDIDATE] = Value(relation.column(CANDIDATE))
     scope.doubt(relation.certainty(relation.every))
     return scope.resting_on(relation.notes_at(relation.every))
 
@@ -100,11 +104,12 @@ Pairs = tuple[pl.Series, Value, Value | None]
 
 def _rows(clause: s.ForRows, scope: Scope, evaluator: "Evaluator", search: Search | None) -> Pairs:
     relation = evaluator.tables.relation(clause.table.text, standing=clause.standing)
-    names = [item.name.text for item in clause.matching]
+    matching = candidates.matching_of(clause, relation.info)
+    names = [item.name.text for item in matching]
     columns = [relation.column(name) for name in names]
     keys = [
         evaluator.typed(item.value, scope, column.dtype)
-        for item, column in zip(clause.matching, columns, strict=True)
+        for item, column in zip(matching, columns, strict=True)
     ]
     on = [f"k{n}" for n in range(len(keys))]
     left = pl.DataFrame(

@@ -78,6 +78,10 @@ def as_text(column: Notes) -> pl.Series:
     )
 
 
+def texts_in(cell: str) -> list[str]:
+    return [note for note in cell.split(_BETWEEN) if note != _MORE]
+
+
 def cell_of(texts: Iterable[str]) -> str:
     ordered = sorted(set(texts))
     return _BETWEEN.join(ordered if len(ordered) <= _MOST else [*ordered[:_MOST], _MORE])

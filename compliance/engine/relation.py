@@ -15,6 +15,7 @@ from compliance.language.constants import read_constant
 from compliance.language.rulebook import TableInfo
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import causes, rows
+from compliance.model.candidates import CANDIDATE, require_alike
 from compliance.support.columns import (
     blanks,
     coalesce,
@@ -83,17 +84,13 @@ class Relation:
         name = rows.assumed(column) if column else rows.ASSUMED
         return notes.any_of(self.hidden(name, row)) if self.has_notes else None
 
-    def has_rows_on(self, day: pl.Series, resource: pl.Series | None) -> pl.Series:
-        """For each day, or each day and resource, whether a row is for it or for every day."""
-        names = [rows.DAY] if resource is None else [rows.DAY, "resource"]
-        given = self.kept(("given", *names), lambda: self._distinct(names))
-        dated = given.drop_nulls(rows.DAY)
-        if resource is None:
-            return day.is_in(dated[rows.DAY].implode()) | (dated.height < given.height)
-        always = given.filter(pl.col(rows.DAY).is_null())["resource"]
-        found = pl.struct(pl.lit(day).alias(rows.DAY), pl.lit(resource).alias("resource"))
-        listed = pl.select(found.is_in(dated.to_struct().implode())).to_series()
-        return listed | resource.is_in(always.implode())
+    def has_rows_on(self, day: pl.Series, cells: dict[str, pl.Series]) -> pl.Series:
+        """For each day, whether a row that has these cells is for it, or is for every day."""
+        names = [*cells, rows.DAY]
+        given = self.kept(("given", *names), lambda: self._distinct(names)).to_struct().implode()
+        days = (day, blanks(pl.Date, len(day)))
+        dated, undated = (frame_from(cells | {rows.DAY: each}).to_struct() for each in days)
+        return dated.is_in(given) | undated.is_in(given)
 
     def _distinct(self, names: list[str]) -> pl.DataFrame:
         frame = self.frame[names]
@@ -180,6 +177,7 @@ class Relation:
             shown = [
                 pl.format(f"{name} {{}}", show(pl.col(name), self.info.columns[name].type))
                 for name in names
+                if name != CANDIDATE
             ]
             text = f"{self.info.label} has no row for " + pl.concat_str(shown, separator=", ")
             nameless = pl.any_horizontal(False, pl.col(pl.String) == UNKNOWN_QSE)
@@ -196,7 +194,15 @@ class Relation:
             sure = apply(lambda at, sure: pl.when(sure).then(at), row.data, doubt.data)
             return derived(sure, [row, doubt], relation=table)
         # A derived row whose key is unusable might be the one that was not found.
-        return row.absent_as_unusable() if any(map(self.has_unusable, names)) else row
+        if not (unread := [rows.bad(name) for name in names if self.has_unusable(name)]):
+            return row
+        if CANDIDATE in names:
+            theirs = self.frame.filter(pl.any_horizontal(pl.col(unread).is_not_null()))[CANDIDATE]
+            asking = distinct(wanted[CANDIDATE])
+            require_alike(asking.filter(asking.is_in(theirs.implode())), asking)
+            if not asking.is_in(theirs.implode()).any():
+                return row
+        return row.absent_as_unusable()
 
     def index_on(self, names: tuple[str, ...]) -> KeyIndex:
         return self.kept(("keys", names), lambda: KeyIndex(list(map(self.column, names))))

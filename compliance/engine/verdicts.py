@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import polars as pl
 
-from compliance.engine import notes
+from compliance.engine import candidates, notes
 from compliance.engine.census import Census
 from compliance.engine.display import show
 from compliance.engine.explain_steps import is_neighbour
@@ -44,6 +44,8 @@ class Judgement:
     summary: RuleSummary
     findings: pl.DataFrame
     census: Sequence[pl.DataFrame] = ()
+    # Where candidates are judged together: those for which the rule is skipped, and its summary.
+    skipped: Sequence[tuple[Sequence[str], RuleSummary]] = ()
 
 
 @lru_cache(maxsize=1024)
@@ -80,6 +82,7 @@ def judge_records(
             return Judgement(summary_of(rule), findings.frame_of([]))
         met = evaluator.typed(rule.require, scope, pl.Boolean())
     met = met.resting_on(scope.notes)
+    granted = notes.where(met.data, met.notes)
     if met.notes is not None:  # a match is a match, whatever it assumes
         met = met.with_notes(notes.where(~met.data, met.notes))
     if certain := scope.get(CERTAIN):
@@ -91,6 +94,8 @@ def judge_records(
     outcome = scope.full(met)
     if census:
         census.judged(scope, outcome)
+        if (granted := notes.where(outcome, granted)) is not None:
+            census.assumed(scope, granted)
     passed, undecided = int(outcome.sum()), outcome.null_count()
     failed = scope.size - passed - undecided
     summary = replace(summary_of(rule), passed=passed, failed=failed, undecided=undecided)
@@ -121,7 +126,7 @@ class _Writer:
             "met": met.data,
             "why": met.why() if met.data.has_nulls() else pl.Series([""]),
             "assumed": notes.as_text(met.notes),
-            "file": self.first(rows.FILE, pl.String()),
+            "file": candidates.marked(self.first(rows.FILE, pl.String()), scope),
             "line": self.line(),
             "trade_date": scope[DAY].data,
             "hour": (hour := self.hour()),

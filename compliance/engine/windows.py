@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import polars as pl
 
+from compliance.engine import candidates
 from compliance.engine.relation import Relation
 from compliance.engine.scope import DAY, Scope
 from compliance.language import syntax as s
@@ -34,7 +35,7 @@ class Index:
     """A table's rows in the order of the matched columns, and then of the window's."""
 
     def __init__(self, relation: Relation, matched: tuple[str, ...], column: str) -> None:
-        self.column = relation.column(column)
+        self.column, self._info = relation.column(column), relation.info
         self._keys = _frame([relation.column(name) for name in matched], len(self.column))
         self.groups = self._keys.unique().drop_nulls().with_row_index("group")
 
@@ -76,7 +77,7 @@ class Index:
                 held(bound.value, self.column.dtype), strict if bound.strict else loose
             )
 
-        given = zip(clause.matching, self._keys.dtypes, strict=False)
+        given = zip(candidates.matching_of(clause, self._info), self._keys.dtypes, strict=False)
         keys = _frame([held(item.value, dtype) for item, dtype in given], scope.size)
         first = self._first_codes(keys)
         low = rank(window.lower, 0, "right", "left")
@@ -112,6 +113,7 @@ def search_for(
         return None
     if scope[DAY].data.has_nulls() and evaluator.varies_by_day(where):
         return None  # such a record takes the date of each row that it is paired with
-    key = tuple(item.name.text for item in clause.matching), window.column
+    matching = candidates.matching_of(clause, relation.info)
+    key = tuple(item.name.text for item in matching), window.column
     index = relation.kept(("window", *key), lambda: Index(relation, *key))
     return Search(window, index) if height > _FEW_ROWS * index.groups.height else None

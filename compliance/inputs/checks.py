@@ -32,7 +32,8 @@ CHECKS = {
 }
 
 
-REMARKS = ("sheet-as-record", "reference-replaced")  # these are said, and are never findings
+# These are said, and are never findings.
+REMARKS = ("sheet-as-record", "sheet-partial", "reference-replaced")
 
 
 def finding(rule: str, file: str, line: int | None, message: str, fix: str = "") -> Finding:

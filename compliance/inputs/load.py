@@ -19,6 +19,7 @@ from compliance.inputs.xml.parsing import is_xml
 from compliance.inputs.xml.schemas import schemas_in
 from compliance.language.rulebook import Rulebook
 from compliance.market.mrid import UNKNOWN_QSE
+from compliance.model.candidates import mark_in
 from compliance.model.options import Options
 from compliance.model.result import NOT_UNDERSTOOD, NOT_USED, InputSummary
 from compliance.model.rows import INSIDE
@@ -39,10 +40,12 @@ def load(
     wanted: Iterable[str] | None = None,
     *,
     digests: bool = True,
+    obliged: Collection[tuple[str, str]] = (),
 ) -> Loaded:
     """The files' tables and findings. With `wanted`, tabular files fill only those tables.
 
-    Without `digests`, their entries in the list of inputs have none.
+    Without `digests`, their entries in the list of inputs have none. `obliged` is what
+    `obliged_qses` gave for files that were read apart from these.
     """
     loaded = Loaded(book, wanted, options)
     files, copies = without_copied_files(files)
@@ -72,7 +75,7 @@ def load(
             yield from each.submissions
 
     def submitter() -> str:
-        return sender_of_bare_bids(options, obliged_qses(loaded.frame))
+        return sender_of_bare_bids(options, {*obliged, *obliged_qses(loaded.frame)})
 
     for each in in_threads(table, filterfalse(is_xml_file.get, files), options.workers):
         loaded.merge(each)
@@ -142,13 +145,13 @@ def without_copied_files(files: Sequence[InputFile]) -> tuple[list[InputFile], l
     by_size = defaultdict(list)
     for file in files:
         by_size[file.size].append(file)
-    kept: dict[str, str] = {}
+    kept: dict[tuple[str, str], str] = {}
     copies = {}
     for file in sorted(files, key=lambda each: (not each.reference, each), reverse=True):
         if len(by_size[file.size]) > 1 and 0 < file.size <= limits.XML_BYTES and holds_xml(file):
             digest = file.sha256
-            if kept.setdefault(digest, file.name) != file.name:
-                note = f"It is a copy of {kept[digest]}, and counts once."
+            if (first := kept.setdefault((mark_in(file.name), digest), file.name)) != file.name:
+                note = f"It is a copy of {first}, and counts once."
                 copies[file.name] = InputSummary(file.name, NOT_USED, digest, note=note)
     return [file for file in files if file.name not in copies], list(copies.values())
 
@@ -167,7 +170,7 @@ def _read_other(file: InputFile, loaded: Loaded, data: bytes) -> InputSummary:
         if isinstance(reason, NotUsed) or (aside and not isinstance(reason, NearMiss)):
             return summary
         loaded.note([not_understood(file.name, f"This file was not checked. {reason}")])
-        return replace(summary, kind=NOT_UNDERSTOOD)
+        return replace(summary, kind=NOT_UNDERSTOOD, lost=reason.like)
 
 
 def obliged_qses(table: Callable[[str], pl.DataFrame | None]) -> set[tuple[str, str]]:

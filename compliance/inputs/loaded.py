@@ -25,6 +25,7 @@ class Loaded:
         self.book, self.options = book, options or Options()
         self.wanted = frozenset(book.tables if wanted is None else wanted)
         self.inputs: list[InputSummary] = []
+        self.rows_lost = 0  # for lack of a key
         self._frames: dict[str, list[pl.DataFrame]] = {}
         self._findings: list[pl.DataFrame] = []
 
@@ -89,6 +90,7 @@ class Loaded:
         if faults:
             fault = pl.coalesce(faults)
             lost = frame.filter(fault.is_not_null())
+            self.rows_lost += lost.height
             message = pl.format(f"This row of {info.label} cannot be used: {{}}.", fault)
             self.note(findings_at(lost, "input-row", message=message).unique(maintain_order=True))
             frame = frame.filter(fault.is_null())

@@ -15,6 +15,7 @@ from compliance.language.namespaces import BUILTIN, USER, written
 from compliance.language.released import ReleasedForm
 from compliance.language.types import Type
 from compliance.model import rows
+from compliance.model.candidates import CANDIDATE
 from compliance.support.columns import blanks, frame_from, trade_dates
 
 T = TypeVar("T")
@@ -68,7 +69,7 @@ class TableInfo:
     @property
     def header(self) -> list[str]:
         """The columns that a plain file of this table must have."""
-        needed = [column for column in self.columns.values() if not column.optional]
+        needed = [c for c in self.columns.values() if not c.optional and c.name != CANDIDATE]
         return [name for column in needed for name in self.plain_names(column.name)]
 
     def plain_names(self, column: str) -> list[str]:

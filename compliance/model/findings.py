@@ -149,6 +149,7 @@ class Findings:
 
     def __init__(self, frame: pl.DataFrame | pl.LazyFrame) -> None:
         self.stored = frame.lazy()
+        self._held = frame if isinstance(frame, pl.DataFrame) else None
 
     @cached_property
     def frame(self) -> pl.LazyFrame:
@@ -175,7 +176,10 @@ class Findings:
     def batches(self, size: int = 50_000) -> Iterator[pl.DataFrame]:
         """The frame in order, a part at a time, with each finding's `id`."""
         ids = Ids()
-        for batch in self.stored.collect_batches(chunk_size=size):
+        held = self._held
+        for batch in (
+            self.stored.collect_batches(chunk_size=size) if held is None else held.iter_slices(size)
+        ):
             if batch.height:
                 yield ids.add(batch)
 

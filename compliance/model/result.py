@@ -79,6 +79,8 @@ class InputSummary:
     tables: Sequence[str] = ()  # those that the file filled
     report: str | None = None  # ERCOT's id for it
     remarks: Sequence[Remark] = ()
+    reference: bool = False  # whether it was passed as reference data
+    lost: Sequence[str] = ()  # the tables that lack rows of it, since those could not be read
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "InputSummary":
@@ -87,9 +89,8 @@ class InputSummary:
             Remark(each["kind"], each["message"], tuple(each["columns"]))
             for each in saved.get("remarks", ())
         )
-        return cls(**{**saved, "tables": tuple(saved["tables"]), "remarks": remarks})
-
-    reference: bool = False  # whether it was passed as reference data
+        tables = {name: tuple(saved.get(name, ())) for name in ("tables", "lost")}
+        return cls(**{**saved, **tables, "remarks": remarks})
 
 
 @dataclass(repr=False)
@@ -119,6 +120,7 @@ class Result:
     # `coverage`, with a row for each `resource` too.
     roster: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=ROSTER))
     census: pl.LazyFrame = field(default_factory=lambda: pl.LazyFrame(schema=CENSUS))
+    refusal: str | None = None  # in `check_each`, why `check` would have raised an error
     last_day: date | None = None  # the last trade date of a record that is not reference data
     # What is only to be mentioned, such as the faults that lie wholly in reference data.
     remarks: Findings = field(default_factory=lambda: Findings(frame_of([])))
@@ -154,7 +156,7 @@ class Result:
 
     @property
     def exit_code(self) -> int:
-        return int(self.verdict == "fail")
+        return 2 if self.refusal else int(self.verdict == "fail")
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{kind} {count:,}" for kind, count in self.counts.items())

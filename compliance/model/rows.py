@@ -36,6 +36,11 @@ def has_role(role: str) -> pl.Expr:
     return pl.any_horizontal(False, pl.col(f"^{ROLE}$") == role).fill_null(False)
 
 
+def is_judged() -> pl.Expr:
+    """Whether a row is from a file that is not reference data."""
+    return has_role(SUBMISSION) | has_role(RECORD)
+
+
 def bad(column: str) -> str:
     """Holds why a cell is unusable. A null cell with no such reason is merely blank."""
     return f"{column}@bad"

@@ -9,6 +9,7 @@ from typing import Any, TextIO
 import polars as pl
 
 from compliance.market.sources import link_for
+from compliance.model.census import assumed_by_rule
 from compliance.model.findings import Findings, subject_of, with_released_values
 from compliance.model.result import JSON_VERSION, Result
 from compliance.model.waiver import Waivers
@@ -33,7 +34,9 @@ def write(result: Result, stream: TextIO) -> None:
     write_array("inputs", dumped(map(asdict, result.inputs)), stream)
     write_array("waivers", dumped(_waivers(result.waivers) if result.waivers else []), stream)
     write_array("unchecked", dumped(_unchecked(result)), stream)
+    assumed = assumed_by_rule(result.census).items()
     others = {
+        "assumed": [{"rule": rule, "records": n, "notes": notes} for rule, (n, notes) in assumed],
         "settings": _settings(result),
         "overridden": list(result.overridden),
         "turned_off": dict(result.turned_off),

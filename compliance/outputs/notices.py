@@ -7,15 +7,17 @@ from dataclasses import dataclass
 import polars as pl
 
 from compliance.inputs.checks import REMARKS
+from compliance.model.census import assumed_by_rule
 from compliance.model.result import CAVEAT, LEFT_OUT, NOT_UNDERSTOOD, NOT_USED, InputSummary, Result
 from compliance.model.waiver import Waivers, WaiverUse
 from compliance.outputs.unchecked import advice_for, shortages
-from compliance.pipeline.scope import unowned_findings
+from compliance.pipeline.scope import findings_of_owners, unowned_findings
 from compliance.support.text import counted, listed
 
 SKIPPED, NOT_JUDGED, IDLE = "skipped", "not judged", "idle rule"
 NOT_CHECKED, TURNED_OFF = "not checked", "turned off"
-IN_REFERENCE, NO_ROWS = "in reference data", "no rows"
+IN_REFERENCE, NO_ROWS, ASSUMED = "in reference data", "no rows", "assumed"
+_NOTES_NAMED = 8
 _FILES_NAMED = 2  # beside the first, of those that share a notice
 _WHY_IDLE = "Its table was not given, or its dates or `where` left every row out."
 
@@ -45,6 +47,7 @@ class Notice:
             TURNED_OFF,
             IDLE,
             IN_REFERENCE,
+            ASSUMED,
             "unused waiver",
         )
 
@@ -126,7 +129,7 @@ def role_notices(result: Result) -> list[Notice]:
 
 
 def _others(result: Result) -> list[Notice]:
-    found = [*file_notices(result.inputs), *role_notices(result)]
+    found = [*file_notices(result.inputs), *role_notices(result), *_assumed(result)]
     found += [Notice("no effect", sentence) for sentence in result.idle_options]
     found += [
         Notice(TURNED_OFF, f"{rule}: {reason}", rule) for rule, reason in result.turned_off.items()
@@ -138,9 +141,26 @@ def _others(result: Result) -> list[Notice]:
     if count := unowned_findings(result):
         said = f"--only leaves out {counted(count, 'finding')} with no QSE named."
         found.append(Notice("out of scope", said))
+    if count := findings_of_owners(result):
+        said = f"--only leaves out {counted(count, 'finding')} about the whole of a resource's QSE."
+        found.append(Notice("out of scope", said))
     if waivers := result.waivers:
         for status in ("expired", "undated", "unused"):
             found += [_idle(waivers, use) for use in waivers.having(status)]
+    return found
+
+
+def _assumed(result: Result) -> list[Notice]:
+    """A rule that only repeats the notes of those before it gets no line."""
+    found, told = [], set[str]()
+    for rule, (records, notes) in assumed_by_rule(result.census).items():
+        if told.issuperset(notes):
+            continue
+        told.update(notes)
+        more = len(notes) - _NOTES_NAMED
+        said = "; ".join(notes[:_NOTES_NAMED]) + f"; {more:,} more, in --format json" * (more > 0)
+        passes = f"{counted(records, 'record')} passed {rule}"
+        found.append(Notice(ASSUMED, f"{passes} with this taken for granted: {said}.", rule))
     return found
 
 

@@ -17,7 +17,7 @@ from compliance.model.findings import Finding
 from compliance.model.result import NOT_USED, Result
 from compliance.outputs.columns import LOG_COMMANDS, who
 from compliance.outputs.folding import Entry, Group, folded
-from compliance.outputs.notices import NOT_CHECKED, SKIPPED, Notice, grouped_notices
+from compliance.outputs.notices import ASSUMED, NOT_CHECKED, SKIPPED, Notice, grouped_notices
 from compliance.outputs.summary import summary
 from compliance.support.text import counted, printable
 
@@ -26,6 +26,7 @@ _COLOURS |= {
     "waived": "cyan",
     NOT_USED: "cyan",
     NOT_CHECKED: "cyan",
+    ASSUMED: "cyan",
     "unused waiver": "cyan",
     "margin": "blue",
 }

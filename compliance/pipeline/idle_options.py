@@ -33,8 +33,8 @@ def idle_options(
             f"--submitted-at {only}: no input is a BidSet, a cancel or your own sheet of "
             "submissions, so no deadline was checked. ERCOT's reports are records of the past."
         )
-    names_it = options.qse in result.roster["qse"]
-    has_sides = any("buyer" in info.columns for n, info in book.tables.items() if n in filled)
+    has_sides = any("buyer" in book.tables[name].columns for name in filled & book.tables.keys())
+    names_it = options.qse and options.qse in result.roster["qse"].to_list()
     if options.qse and not names_it and "response" not in kinds and not has_sides:
         said.append(f"--qse had no effect: no record is {options.qse}'s, and none lacks a QSE.")
     in_xml = [each for each in inputs if each.kind in (*_SENT, "response", "query")]

@@ -63,19 +63,26 @@ class Run:
         return Supply.of(inputs, (file.name for file in self.files if file.reference))
 
     def describe(self, result: Result) -> Result:
-        """The result, with what it must say of how it was asked for and what it covers."""
+        """The result, with what it must say of what it covers and of how it was asked for."""
         gaps = census.gaps_by_rule(result.census)
-        supply, meant = self.supply_from(()), partial(self.book.meant, known=self.book.tables)
-        inputs = (replace(each, reference=supply.holds(each.file)) for each in result.inputs)
         found, is_remark = result.findings.stored, pl.col("outcome") == REMARK
-        return replace(
+        described = replace(
             result,
             findings=Findings(found.filter(~is_remark)),
             remarks=Findings(found.filter(is_remark)),
+            rules=[replace(r, gaps=gaps[r.rule]) if r.rule in gaps else r for r in result.rules],
+            coverage=result.roster.select("trade_date", "qse").unique(maintain_order=True),
+        )
+        return self.labelled(described)
+
+    def labelled(self, result: Result) -> Result:
+        """The result, with how it was asked for."""
+        supply, meant = self.supply_from(()), partial(self.book.meant, known=self.book.tables)
+        inputs = (replace(each, reference=supply.holds(each.file)) for each in result.inputs)
+        return replace(
+            result,
             table=lambda name: result.table(meant(name)),
             table_on=lambda name, day: result.table_on(meant(name), day),
-            rules=[replace(rule, gaps=gaps.get(rule.rule, ())) for rule in result.rules],
-            coverage=result.roster.select("trade_date", "qse").unique(maintain_order=True),
             inputs=sorted(inputs, key=lambda each: each.file),
             options=self.options,
             paths=sorted({Path(path).as_posix() for path in self.paths}),
@@ -135,7 +142,7 @@ def result_of(run: Run, judged: Judged, inputs: list[InputSummary]) -> Result:
     result = Result(Findings(judged.findings), judged.rules, inputs, roster=roster, census=counted)
     days = roster["trade_date"]
     if judged.engine.supply.reference:
-        own = ~rows.has_role(rows.REFERENCE)
+        own = rows.is_judged()
         days = coverage(each.filter(own) for each in judged.engine.frames.values())["trade_date"]
     last_day = max(days.drop_nulls().unique(), default=None)
     return run.describe(replace(result, table=table, table_on=table, last_day=last_day))

@@ -80,14 +80,21 @@ class Selection:
         return few.filter(anyones | ours).lazy()
 
     def may_be_ours(self) -> pl.Expr:
-        """Whether a subject's sender is not known, so that it may be one of the chosen QSEs."""
+        """Whether a subject bears on the chosen ones, although it is not filed under them.
+
+        Its sender is not known, or a chosen QSE is a party to its trade, or it is about several
+        resources of a chosen resource's QSE.
+        """
         nameless = _SUBJECT.str.contains(f'"qse":"{UNKNOWN_QSE}"', literal=True)
-        if not self.qses:
-            return nameless & ~_SUBJECT.str.contains(f'"(resource|{"|".join(_MRIDS)})":"')
-        others = _in_json(self._owned)
-        return nameless & ~_SUBJECT.str.contains_any(
-            [f'"{name}"' for name in others] + [f".{name}." for name in others]
-        )
+        if self.qses:
+            owned = _in_json(self._owned)
+            nameless &= ~_has_any([*(f'"{n}"' for n in owned), *(f".{n}." for n in owned)])
+        else:
+            nameless &= ~_SUBJECT.str.contains(f'"(resource|{"|".join(_MRIDS)})":"')
+        parties = [f'"{side}":"{n}"' for side in ("buyer", "seller") for n in _in_json(self.qses)]
+        of_owner = _has_any([f'"qse":"{name}"' for name in _in_json(self._owners)])
+        several = _SUBJECT.str.contains('"resource":null', literal=True)
+        return nameless | _has_any(parties) | (of_owner & several)
 
     def count_unowned(self, findings: pl.LazyFrame) -> int:
         """How many findings of the scope's dates belong to no known QSE."""
@@ -97,6 +104,13 @@ class Selection:
         owned = resource.is_in(self._owned.implode()) if self.qses else resource.is_not_null()
         found = findings.filter(self.on_dates(_DATE), nameless)
         return int(found.select((~owned).fill_null(True).sum()).collect().item())
+
+    def count_of_owners(self, findings: pl.LazyFrame) -> int:
+        """How many findings of the scope's dates name a chosen resource's QSE, and no resource."""
+        of_owner = _has_any([f'"qse":"{name}"' for name in _in_json(self._owners)])
+        whole = ~_SUBJECT.str.contains(f'"(resource|{"|".join(_MRIDS)})":"')
+        found = findings.filter(self.on_dates(_DATE), of_owner, whole)
+        return int(found.select(pl.len()).collect().item())
 
     def on_dates(self, day: pl.Expr) -> pl.Expr:
         """What has no date, such as a registration or an unreadable file, bears on every day."""
@@ -145,6 +159,10 @@ def names_someone(table: pl.LazyFrame) -> bool:
 def bid_column(table: pl.LazyFrame) -> str | None:
     """The column by which a table names a bid or a BidSet."""
     return next((name for name in (rows.BID, "bidset") if name in table.collect_schema()), None)
+
+
+def _has_any(texts: list[str]) -> pl.Expr:
+    return _SUBJECT.str.contains_any(texts) if texts else pl.lit(False)
 
 
 def _in_json(names: Iterable[str]) -> list[str]:
@@ -196,11 +214,19 @@ def has_scope(options: Options) -> bool:
 
 def unowned_findings(result: Result) -> int:
     """How many findings `--only` left out although nothing says that they are someone else's."""
+    return _left_out(result, Selection.count_unowned)
+
+
+def findings_of_owners(result: Result) -> int:
+    """How many findings `--only` left out that are about the whole of a chosen resource's QSE."""
+    return _left_out(result, Selection.count_of_owners)
+
+
+def _left_out(result: Result, count: Callable[[Selection, pl.LazyFrame], int]) -> int:
     if result.whole is None or not result.options.only:
         return 0
     selection = Selection(result.options, result.whole.roster)
-    before = selection.count_unowned(result.whole.findings.stored)
-    return before - selection.count_unowned(result.findings.stored)
+    return count(selection, result.whole.findings.stored) - count(selection, result.findings.stored)
 
 
 def _recounted(

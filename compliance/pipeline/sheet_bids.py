@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from compliance.inputs.checks import findings_at
+from compliance.inputs.checks import findings_at, remarks_at
 from compliance.inputs.ews.bids.tables import READERS
 from compliance.language.rulebook import Rulebook
 from compliance.model import findings, rows
@@ -24,6 +24,10 @@ from compliance.sheets.wording import in_sheet_words
 from compliance.sheets.writer import Written
 from compliance.support.bundled import files_digest
 
+_PARTIAL = (
+    "Some rows lack what a BidSet needs, so the rules on that could not judge them. "
+    "`compliance build` says what to add."
+)
 COMMON_TABLES = (*("bidsets", SENT, "bids", "periods", "timestamps", "features", "bid_numbers"),)
 
 
@@ -45,11 +49,17 @@ def sheet_inputs(book: Rulebook, options: Options) -> tuple[object, ...]:
 
 
 def with_sheet_bids(
-    book: Rulebook, supplied: Mapping[str, pl.DataFrame], options: Options, *, building: bool
+    book: Rulebook,
+    supplied: Mapping[str, pl.DataFrame],
+    options: Options,
+    *,
+    building: bool,
+    keyed: Rulebook,
 ) -> SheetBids:
     """Write the sheets' submissions as BidSets, and read those into the tables of bids.
 
-    Bids that are for `building` must be complete.
+    Bids that are for `building` must be complete. `keyed` is the rulebook, with the candidate in
+    its keys if there are several.
     """
     frames, found, written = dict(supplied), [findings.frame_of([])], []
     occasion, own = Occasion(book, options), rows.is_marked(rows.SHEET) & rows.has_role(SUBMISSION)
@@ -59,12 +69,15 @@ def with_sheet_bids(
         for name, these in chosen.items():
             frames[name] = supplied[name].filter(~own)
             in_order = these.sort(rows.FILE, maintain_order=True).drop(rows.ROLE)
-            sheets[name], conflicts = without_duplicates(book.tables[name], in_order)
+            sheets[name], conflicts = without_duplicates(keyed.tables[name], in_order)
             found.append(conflicts)
         written += [Written(form, sheets, occasion)] if chosen else []
     for each in written:
         found.append(_findings_for(book, each, UNSAYABLE, "sheet-unwritable"))
-        found += [_findings_for(book, each, LACKING, "sheet-incomplete")] if building else []
+        if building:
+            found.append(_findings_for(book, each, LACKING, "sheet-incomplete"))
+        elif (lacking := each.problems.filter(kind=LACKING)).height:
+            found.append(remarks_at(lacking, "sheet-partial", pl.lit(_PARTIAL)))
     added = {name: frame for each in written for name, frame in each.sheets.items()}
     if any(each.bidsets for each in written):
         read = ReadBack(written, occasion)

@@ -5,11 +5,13 @@ each record by itself run next, because they decide which bids are rejected. The
 what stands come last, and see a copy of a bid once.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import polars as pl
 
+from compliance.engine.candidates import with_candidate
 from compliance.engine.engine import Engine
 from compliance.engine.verdicts import Judgement, summary_of
 from compliance.inputs.checks import CHECKS
@@ -17,6 +19,7 @@ from compliance.inputs.tabular.ercot.republished import still_relevant
 from compliance.language import syntax as s
 from compliance.language.rulebook import Rulebook
 from compliance.model import findings, rows
+from compliance.model.candidates import CANDIDATE, Diverged, mark_of, require_alike, unmarked
 from compliance.model.options import Options
 from compliance.model.result import ROSTER, RuleSummary
 from compliance.model.rows import Days
@@ -55,6 +58,7 @@ class Judged:
     census: list[pl.DataFrame]
     roster: pl.DataFrame  # of the files' own rows; an audit's jobs leave it empty
     written: list[Written]  # the bids that were made of sheets
+    skipped: list[tuple[Sequence[str], RuleSummary]]  # as in `Judgement`
 
 
 @dataclass(frozen=True)
@@ -67,43 +71,84 @@ class Batch:
     sheets: Sheets = Sheets.UNSTATED
 
 
+@dataclass(frozen=True)
+class Together:
+    """Candidates that go through the stages in one batch."""
+
+    book: Rulebook  # with the candidate in the key of each table that differs by candidate
+    marks: Sequence[str]
+    reference: Batch  # the reference data, once
+
+
 def judge(
     book: Rulebook, rules: list[s.Rule], batch: Batch, options: Options, days: Days | None = None
 ) -> Judged:
     """Go through every stage. With `days`, only the records of those days are judged."""
-    frames, remarks = with_roles(book, batch.frames, options, batch.supply, batch.sheets)
-    batch = replace(batch, frames=frames, faults=pl.concat([batch.faults, remarks]))
+    batch = _with_roles(book, batch, options)
     judged = _judge(book, rules, batch, options, days)
     found, summaries = judged.findings, judged.rules
     if batch.supply.reference:
-
-        def alone(rules: list[s.Rule]) -> pl.DataFrame:
-            unnamed = replace(options, qse=None)  # a clash with --qse is no fault of the data's
-            return _judge(book, rules, _reference_in(batch), unnamed, days).findings
-
-        found, summaries = set_aside(book, batch.supply, found, summaries, alone)
+        alone = partial(_in_reference_alone, book, batch, options, days)
+        found, summaries = set_aside(
+            book, batch.supply, batch.frames.values(), found, summaries, alone
+        )
     summaries = sorted([*summaries, *_checks(found)], key=lambda each: each.rule)
     return replace(judged, findings=found, rules=summaries)
 
 
-def _judge(
-    book: Rulebook, rules: list[s.Rule], batch: Batch, options: Options, days: Days | None
+def judge_together(
+    book: Rulebook, rules: list[s.Rule], batch: Batch, options: Options, together: Together
 ) -> Judged:
-    supplied = batch.frames
-    bids = with_sheet_bids(book, supplied, options, building=batch.sheets is Sheets.TO_BUILD)
+    """The same for several candidates. The findings have their mark in a column of its own.
+
+    Raises `Diverged` if some of them must go through the stages apart from the others.
+    """
+    if names_in_two_cases(book, batch.frames, options.qse).height:
+        raise Diverged(together.marks[: len(together.marks) // 2])
+    batch = _with_roles(book, batch, options)
+    judged = _judge(book, rules, batch, options, None, together)
+    found = judged.findings.with_columns(mark_of(pl.col("file")).alias(CANDIDATE))
+    found = unmarked(found).with_columns(pl.col("file").replace("", None))
+    if batch.supply.reference:
+        reference = replace(together.reference, supply=batch.supply)
+        alone = partial(
+            _in_reference_alone, book, _with_roles(book, reference, options), options, None
+        )
+        found, _ = set_aside(book, batch.supply, batch.frames.values(), found, [], alone)
+    return replace(judged, findings=found)
+
+
+def _with_roles(book: Rulebook, batch: Batch, options: Options) -> Batch:
+    frames, remarks = with_roles(book, batch.frames, options, batch.supply, batch.sheets)
+    return replace(batch, frames=frames, faults=pl.concat([batch.faults, remarks]))
+
+
+def _judge(
+    book: Rulebook,
+    rules: list[s.Rule],
+    batch: Batch,
+    options: Options,
+    days: Days | None,
+    together: Together | None = None,
+) -> Judged:
+    supplied, building = batch.frames, batch.sheets is Sheets.TO_BUILD
+    keyed, marks = (together.book, together.marks) if together else (book, ())
+    bids = with_sheet_bids(book, supplied, options, building=building, keyed=keyed)
     read = pl.concat([still_relevant(batch.faults, supplied.values()), bids.findings])
-    tables = merge(book, replace(batch, frames=bids.frames, faults=read), options)
+    tables = merge(keyed, replace(batch, frames=bids.frames, faults=read), options, marks)
     later = [rule for rule in rules if SENT in bids.frames and waits_for_replay(book, rule)]
     judged = judge_rules(tables.engine, [r for r in rules if r not in later], options, days)
     if SENT in bids.frames:
         errors = bids.reworded(rejections(tables, judged, options, days))
-        errors = without_waived(errors, options, map(summary_of, book.rules.values()))
+        errors = _not_waived(book, errors, options)
         replayed = Replay(book, tables.engine.frames, errors)
         rejected = Rejections(replayed, tables.engine.frames, errors)
         tables = reconcile(replay(tables, replayed))
         on_standing = judge_rules(tables.engine, later, options, days)
         judged += [replace(j, findings=rejected.explained(j.findings)) for j in on_standing]
-    faults = pl.concat([tables.faults, names_in_two_cases(book, supplied, options.qse)])
+    faults = tables.faults
+    if not together:
+        faults = pl.concat([faults, names_in_two_cases(book, supplied, options.qse)])
     faults = faults if days is None else faults.filter(rows.on_days(pl.col("trade_date"), days))
     found = pl.concat([faults, *(each.findings for each in judged if each.findings.height)])
     return Judged(
@@ -111,31 +156,51 @@ def _judge(
         [each.summary for each in judged],
         tables.engine,
         [part for each in judged for part in each.census],
-        coverage(supplied.values() if days is None else ()),
+        coverage(supplied.values() if days is None and not together else ()),
         bids.written,
+        [skipped for each in judged for skipped in each.skipped],
     )
 
 
-def _reference_in(batch: Batch) -> Batch:
-    """The batch as it would be had only its reference data been given."""
+def _not_waived(book: Rulebook, errors: pl.DataFrame, options: Options) -> pl.DataFrame:
+    """A waiver names a file without any candidate's mark."""
+    if options.waivers is None or errors.is_empty():
+        return errors
+    named = unmarked(errors).with_row_index("_at")
+    return errors[without_waived(named, options, map(summary_of, book.rules.values()))["_at"]]
+
+
+def _in_reference_alone(
+    book: Rulebook, batch: Batch, options: Options, days: Days | None, rules: list[s.Rule]
+) -> pl.DataFrame:
+    """What these rules would find had only the batch's reference data been given."""
     supply = batch.supply
     frames = {name: f.filter(rows.has_role(rows.REFERENCE)) for name, f in batch.frames.items()}
     frames = {n: f for n, f in frames.items() if f.height or n not in supply.judged}
     faults = batch.faults.filter(supply.is_reference(batch.faults["file"]))
-    return Batch(frames, faults, Supply(supply.complete))
+    unnamed = replace(options, qse=None)  # a clash with --qse is no fault of the data's
+    return _judge(
+        book,
+        rules,
+        Batch(frames, faults, Supply(supply.complete, short=supply.short)),
+        unnamed,
+        days,
+    ).findings
 
 
-def merge(book: Rulebook, batch: Batch, options: Options) -> Tables:
+def merge(book: Rulebook, batch: Batch, options: Options, marks: Sequence[str]) -> Tables:
     """The tables, with what plain files give twice counted once."""
     frames, faults = {}, [batch.faults]
     for name, frame in batch.frames.items():
+        if CANDIDATE in (frame := with_candidate(book.tables[name], frame)):
+            require_alike(frame[CANDIDATE], marks)  # or the table is supplied only for some
         if not frame[rows.FILE].is_sorted():  # one order, however the reading was shared out
             frame = frame.sort(rows.FILE, maintain_order=True)
         if batch.supply.reference:  # of two copies, the first is kept and judged
             frame = frame.sort(rows.has_role(rows.REFERENCE), maintain_order=True)
         frames[name], conflicts = without_duplicates(book.tables[name], frame)
         faults.append(conflicts)
-    engine = Engine(book, frames, as_of=options.as_of, supply=batch.supply)
+    engine = Engine(book, frames, as_of=options.as_of, supply=batch.supply, marks=marks)
     return Tables(engine, pl.concat(faults))
 
 
@@ -166,7 +231,10 @@ def replay(tables: Tables, replayed: Replay) -> Tables:
     """The tables, with the verdict on each bid and the knowledge of which rows stand."""
     engine, book = tables.engine, tables.engine.book
     filled = {VERDICTS: replayed.verdicts, BID_HOURS: replayed.bid_hours()}
-    frames = {n: filled[n].select(list(book.tables[n].dtypes)) for n in filled if n in book.tables}
+    if engine.marks:
+        filled[VERDICTS] = unmarked(filled[VERDICTS], ["mrid"])
+    infos = [book.tables[name] for name in filled if name in book.tables]
+    frames = {i.name: with_candidate(i, filled[i.name]).select(list(i.dtypes)) for i in infos}
 
     def unchanged(name: str) -> bool:
         return not waits_for_replay(book, book.tables[name].statement)
@@ -192,13 +260,14 @@ def _checks(found: pl.DataFrame) -> list[RuleSummary]:
     return [replace(CHECKS[rule], failed=a, undecided=b) for rule, a, b in counts.rows()]
 
 
-def coverage(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    """Each trade date, QSE and resource that a record has together."""
-    keys, nobody = pl.col(ROSTER.names()), pl.lit(None, pl.String)
+def coverage(frames: Iterable[pl.DataFrame], *more: str) -> pl.DataFrame:
+    """Each trade date, QSE and resource that a record has together, with any `more` texts."""
+    schema = dict(ROSTER) | dict.fromkeys(more, pl.String())
+    keys, nobody = pl.col(*schema), pl.lit(None, pl.String)
     changes = pl.any_horizontal(keys.ne_missing(keys.shift()), pl.int_range(pl.len()) == 0)
-    found = [pl.DataFrame(schema=ROSTER)]
+    found = [pl.DataFrame(schema=schema)]
     for frame in (each for each in frames if each.height):
-        names = {n: n if frame.schema.get(n) == pl.String else nobody for n in ("qse", "resource")}
+        names = {n: n if frame.schema.get(n) == pl.String else nobody for n in [*schema][1:]}
         own = frame.select(trade_date=rows.DAY, **names)
         found.append(own.filter(changes).unique() if own.height > _FEW_ROWS else own)
     return pl.concat(found).unique().sort(keys)

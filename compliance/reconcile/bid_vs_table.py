@@ -48,11 +48,22 @@ def _without_replaced(
     if older.is_empty():
         return frame, findings.frame_of([])
     newer = frame.filter(rows.has_role(rows.SUBMISSION), is_from_bid())
-    pairs = matching.pairs(older, engine.standing(matching.info.name, newer))
+    # The rows stay for the DAM to see if the update came after it.
+    then = _in_snapshot(engine, matching, newer)
+    pairs = matching.pairs(
+        older, engine.standing(matching.info.name, newer) if then is None else then
+    )
     pairs = pairs.filter(pl.col("qse") == of_bid("qse")) if matching.needs_owner else pairs
     changed = older.filter(_among(pairs[ROW]), ~_among(matching.agreeing(pairs)[ROW]))
     said = pl.lit(f"A submission replaces rows of {matching.info.label} that are given here.")
     return frame.filter(~_among(pairs[ROW])), remarks_at(changed, "reference-replaced", said)
+
+
+def _in_snapshot(engine: Engine, matching: Matching, sent: pl.DataFrame) -> pl.DataFrame | None:
+    """The bids' rows as they were when the table's plain rows were taken, if that can be told."""
+    if (snapshot := matching.snapshot) not in engine.book.tables or not engine.supplied(snapshot):
+        return None
+    return sent.join(engine.relation(snapshot).frame, on=[rows.BID, "hour"], how="semi")
 
 
 def _reconciled(
@@ -60,8 +71,7 @@ def _reconciled(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     info, plain, sent = matching.info, frame.filter(~is_from_bid()), frame.filter(is_from_bid())
     versions = [matching.pairs(plain, engine.standing(info.name, sent))]
-    if (snapshot := matching.snapshot) in engine.book.tables and engine.supplied(snapshot):
-        then = sent.join(engine.relation(snapshot).frame, on=[rows.BID, "hour"], how="semi")
+    if (then := _in_snapshot(engine, matching, sent)) is not None:
         frame = frame.with_columns(_among(versions[0][ROW]).alias(_SUPERSEDED))
         versions.append(matching.pairs(plain, then))
     sure = pl.col("qse") == of_bid("qse") if matching.needs_owner else pl.lit(True)

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -12,6 +12,7 @@ from compliance.language.rulebook import TableInfo
 from compliance.market.calendar import HOUR
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import rows
+from compliance.model.candidates import CANDIDATE
 from compliance.support.bundled import bundled
 
 ROW = "_number"
@@ -122,7 +123,11 @@ def matching_of(info: TableInfo) -> Matching:
     named = (name for setting in settings for name in said.get(setting, ()))
     if not all(name in info.columns for name in named):
         return Matching(info)
-    return Matching(info, kinds=Kinds(**said.pop("kinds")) if "kinds" in said else None, **said)
+    kinds = Kinds(**said.pop("kinds")) if "kinds" in said else None
+    if CANDIDATE in info.key:  # rows of different candidates say nothing of each other
+        said["owner_by"] = [*said["owner_by"], CANDIDATE] if "owner_by" in said else []
+        kinds = kinds and replace(kinds, shared_by=[*kinds.shared_by, CANDIDATE])
+    return Matching(info, kinds=kinds, **said)
 
 
 @cache

@@ -10,6 +10,7 @@ from compliance.market import calendar
 from compliance.market.mrid import KEYS
 from compliance.market.services import SERVICE_OF
 from compliance.model import findings, rows
+from compliance.model.candidates import CANDIDATE, mark_of
 from compliance.replay.standing import Replay
 
 _NUMBER, _SAID = "_number", "_said"
@@ -35,6 +36,7 @@ class Rejections:
         found = found.with_row_index(_NUMBER)
         about = found.select(
             *(_NUMBER, "rule", "trade_date", "hours", pl.col(rows.BID).alias("_own")),
+            mark_of(pl.col("file")).alias(CANDIDATE),
             *(pl.col("subject").str.json_path_match(f"$.{name}").alias(name) for name in _WHO),
         )
         behind = {rule: _hourly_bid_tables(self._book, rule) for rule in found["rule"].unique()}
@@ -116,14 +118,15 @@ def _hourly_bid_tables(book: Rulebook, rule: str) -> set[str]:
 
 def _resting_on(about: pl.DataFrame, lost: pl.DataFrame) -> pl.DataFrame:
     """Each finding beside each rejected bid that has a row on its subject, day and hours."""
-    lost = lost.group_by(rows.BID, "trade_date", *_WHO).agg(
+    whose = mark_of(pl.col(rows.BID)).alias(CANDIDATE)
+    lost = lost.group_by(rows.BID, whose, "trade_date", *_WHO).agg(
         _hours=calendar.hour_ending(pl.col("hour"))
     )
     named, hours = pl.col("qse").is_not_null(), pl.col("hours")
     pairs = pl.concat(
         [
-            about.filter(named).join(lost, on=["trade_date", "qse"]),
-            about.filter(~named).join(lost.drop("qse"), on="trade_date"),
+            about.filter(named).join(lost, on=[CANDIDATE, "trade_date", "qse"]),
+            about.filter(~named).join(lost.drop("qse"), on=[CANDIDATE, "trade_date"]),
         ]
     )
     return pairs.filter(

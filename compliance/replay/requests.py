@@ -7,6 +7,7 @@ import polars as pl
 from compliance.market import calendar
 from compliance.market.mrid import UNKNOWN_QSE
 from compliance.model import rows
+from compliance.model.candidates import MARK
 
 _SHARED = [rows.BID, "qse", "trade_date", "type", "mrid", "submitted_at", "valid", *rows.PLACE]
 _SHARED += [rows.ROLE]
@@ -70,7 +71,7 @@ def in_time() -> pl.Expr:
 def as_sent(mrid: pl.Expr, sent: pl.DataFrame) -> pl.Expr:
     """An mRID as `sent` has it. A bare BidSet whose submitter is not known answers to any QSE."""
     known = sent["mrid"].drop_nulls().implode()
-    nameless = mrid.str.replace(r"^[^.]*", UNKNOWN_QSE)
+    nameless = mrid.str.replace(f"^({MARK})?[^.]*", "${1}" + UNKNOWN_QSE)
     return pl.when(~mrid.is_in(known) & nameless.is_in(known)).then(nameless).otherwise(mrid)
 
 

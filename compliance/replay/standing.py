@@ -10,9 +10,10 @@ import polars as pl
 from compliance.language.rulebook import Rulebook, TableInfo
 from compliance.market import calendar
 from compliance.model import rows
+from compliance.model.candidates import CANDIDATE
 from compliance.replay.requests import in_time, requests_in
 from compliance.replay.responses import Answers, answers_to
-from compliance.replay.tables import SENT
+from compliance.replay.tables import READ, SENT
 
 # Marks a sheet's bid in `sent_bids` that lies beside other bids of its mRID and replaces none.
 APART = "_apart"
@@ -26,7 +27,10 @@ class Replay:
         self, book: Rulebook, frames: Mapping[str, pl.DataFrame], found: pl.DataFrame
     ) -> None:
         """`found` holds the findings that were made on each bid and cancel by itself."""
-        self.book = book
+        self.book, frames = (
+            book,
+            {name: _ids_apart(frames[name]) for name in READ if name in frames},
+        )
         requests = _with_sheet_marks(requests_in(frames), frames[SENT])
         errors = _errors(book, frames, requests, found)
         requests = requests.join(errors, on=rows.BID, how="left", maintain_order="left")
@@ -102,6 +106,14 @@ class Replay:
             left, on=rows.BID, how="left", maintain_order="left_right"
         )
         return _within(self.book.tables[name], pieces).select(frame.columns)
+
+
+def _ids_apart(frame: pl.DataFrame) -> pl.DataFrame:
+    """The ids by which messages find each other, so marked that each candidate has its own."""
+    if CANDIDATE not in frame:
+        return frame
+    ids = (name for name in ("mrid", "message_id", "external_id") if name in frame)
+    return frame.with_columns((pl.col(CANDIDATE) + pl.col(name)).alias(name) for name in ids)
 
 
 def _with_sheet_marks(requests: pl.DataFrame, sent: pl.DataFrame) -> pl.DataFrame:

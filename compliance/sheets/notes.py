@@ -90,7 +90,7 @@ _NOTES = {
         "or NSPNM. For an EnergyTrade, the settlement point. For a CapacityTrade, capacity.",
         "start": "For a part of the hour, when it starts. Blank is the start of the hour.",
         "end": "For a part of the hour, when it ends. Blank is the end of the hour.",
-        "service": "Only the other party's side of an ASTrade needs it.",
+        "service": "Blank is the service that the product counts toward.",
         "mw": "The quantity, in tenths.",
     },
     "ptp_bids": {"bid_id": _ID, "mw": "The quantity, in tenths.", "multi_hour": _MULTI_HOUR},

@@ -11,6 +11,7 @@ import polars as pl
 from compliance.inputs.xml.parsing import EWS
 from compliance.market.mrid import KEYS
 from compliance.model import rows
+from compliance.model.candidates import CANDIDATE, mark_in
 from compliance.sheets.forms.form import TABLE, TYPE, Form, Occasion
 from compliance.sheets.markup import BID, STAND_IN, Markup, unprintable
 from compliance.sheets.problems import LACKING, LEFT_OUT, ROW, UNUSABLE, UNWRITTEN, Problem
@@ -139,7 +140,10 @@ class Written:
         for qse, day, type, name, lines, size in self.bids.select(
             *_SET, rows.BID, "lines", "bytes"
         ).iter_rows():
-            if current and (current != (qse, day, type) or used + size >= room):
+            if current and (
+                (*current, mark_in(names[0])) != (qse, day, type, mark_in(name))
+                or used + size >= room
+            ):
                 yield BidSet(*current, names, self._lines[start:stop])
                 start, used, names = stop, 0, []
             current, stop, used = (qse, day, type), stop + lines, used + size
@@ -148,9 +152,14 @@ class Written:
             yield BidSet(*current, names, self._lines[start:stop])
 
 
+def _whose(these: pl.DataFrame) -> list[str]:
+    """Candidates that are judged together share no bid and no BidSet."""
+    return [CANDIDATE] if CANDIDATE in these else []
+
+
 def _in_bids(form: Form, these: pl.DataFrame) -> pl.DataFrame:
     """The rows in an order that does not depend on the sheet's, each with its bid."""
-    key = [*_SET, *form.identity]
+    key = [*_whose(these), *_SET, *form.identity]
     return (
         these.with_columns(pl.coalesce(name, value) for name, value in form.assumed.items())
         .sort(*key, *form.order, rows.FILE, rows.LINE, nulls_last=True)

@@ -128,6 +128,8 @@ def _unused(statement: s.Statement, uses: Uses) -> Iterator[Diagnostic]:
 
 def _gaps(statement: s.Statement, book: Rulebook) -> Iterator[Diagnostic]:
     name = statement.name.text
+    if isinstance(statement, s.Param) and statement.amends:
+        yield from _cut_short(statement, book)
     if not isinstance(statement, s.Param) or book.params[name].span != statement.span:
         return
     yield from _wiped_past(statement, book)
@@ -138,6 +140,19 @@ def _gaps(statement: s.Statement, book: Rulebook) -> Iterator[Diagnostic]:
             days = f"on {last}" if last == a.stop else f"from {a.stop} to {last}"
             help = "`before` names the day after the last one. Leave it out to close the gap."
             yield _warning("date-gap", written.span, f"{name} has no value {days}.", help)
+
+
+def _cut_short(amendment: s.Param, book: Rulebook) -> Iterator[Diagnostic]:
+    """An amended value with no stated end, which one of the parameter's own later values ends."""
+    name = amendment.name.text
+    starts = {each.start for each in book.dated(book.params[name].values)}
+    ends = {each.start: each.stop for each in book.values_of(name)}
+    for each in amendment.values:
+        start, stated = book.dates_of(each.period)
+        if not stated and (stop := ends.get(start)) and stop in starts:
+            message = f"This value ends on {stop}, when {amendment.name.span.text} has a later one."
+            help = f"Add a value from {stop} too, or write `before {stop}`."
+            yield _warning("date-gap", each.span, message, help)
 
 
 def _wiped_past(override: s.Param, book: Rulebook) -> Iterator[Diagnostic]:

@@ -173,6 +173,8 @@ def test_lint_warns_of_an_override_that_wipes_the_past(write, command):
         said[word] = command("rules", "lint", file).output
     assert "leaves offer_cap with no value before 2026-01-01" in said["override"]
     assert "0 errors, 0 warnings" in said["amend"]
+    file = write("own.rules", 'amend param offer_cap 1000 from 2021-01-01 cite "Ours"\n')
+    assert "This value ends on 2022-01-01" in command("rules", "lint", file).output
 
 
 def test_a_line_may_break_after_any_word():

@@ -172,3 +172,57 @@ def test_compute_narrows_a_table_that_names_only_bids_and_says_what_it_leaves_ou
     prices = write("p.csv", "trade_date,hour_ending,service,mcpc,source\n2026-07-15,1,RRS,5,me\n")
     said = command("compute", "prices", prices, "--only", "qse=QA").stderr
     assert "--only had no effect" in said and "source" in said
+
+
+def test_what_is_undecided_about_another_days_reference_data_fails_nothing():
+    batch = {"o.csv": offers(("U1", 1, 5, 10))}
+    for day, verdict in (("14", "pass"), ("15", "fail")):
+        awards = f"{AWARDS}QB,U9,2026-07-{day},1,Reg-Up,5\n".encode()
+        assert compliance.check(batch, reference={"awards.csv": awards}).verdict == verdict
+
+
+def test_an_update_after_the_dam_leaves_the_offer_that_won_the_award():
+    morning = {"o.csv": offers(("U1", 17, 20, 10))}
+    awards = {"awards.csv": f"{AWARDS}QA,U1,2026-07-15,17,Reg-Up,20\n".encode()}
+    options = compliance.Options(submitted_at=MORNING.replace(day=15))
+    update = {"new.csv": offers(("U1", 17, 5, 12))}
+    result = compliance.check(update, options, reference=[morning, awards])
+    assert (result.verdict, result.table("dam_offers").collect()["mw"].to_list()) == ("pass", [20])
+
+
+def test_a_bare_bidset_beside_a_named_qses_bids_is_asked_about():
+    batch, older = {"o.csv": offers(("U1", 1, 5, 10))}, sent(("U1", 1, 7, 10))
+    assert rules_of(compliance.check(batch, reference=older).findings) == ["sender-ambiguous"]
+    assert compliance.check(batch, compliance.Options(qse="QA"), reference=older).verdict == "pass"
+
+
+def test_a_scope_keeps_a_fault_of_its_train_or_its_trade():
+    header = "resource,qse,type,status,hsl_mw,train\n"
+    units = "".join(f"{name},QA,generator,ON,100,T\n" for name in ("C1", "C2"))
+    cop = "".join(f"QA,{name},2026-07-15,1,ON\n" for name in ("C1", "C2"))
+    files = {
+        "resources.csv": (header + units).encode(),
+        "cop.csv": f"qse,resource,trade_date,hour_ending,status\n{cop}".encode(),
+    }
+    result = compliance.check(files, compliance.Options(only={"resource": "C2"}))
+    assert "cop-train-online" in rules_of(result.findings)
+    assert rules_of(result.remarks) == ["sheet-partial"]
+    sides = [("QA", 1), ("QB", 1), ("QB", 2)]
+    trades = "qse,trade_date,hour_ending,type,buyer,seller,product,mw\n" + "".join(
+        f"{qse},2026-07-15,{hour},ASTrade,QA,QB,Reg-Up,5\n" for qse, hour in sides
+    )
+    only = compliance.Options(qse="QA", only={"qse": "QA"})
+    assert rules_of(compliance.check({"t.csv": trades.encode()}, only).findings) == [
+        "trade-hours-agree"
+    ]
+
+
+def test_a_desks_own_status_column_makes_no_cop():
+    sheet = (
+        offers(("U1", 1, 5, 10))
+        .replace(b"price", b"price,status")
+        .replace(b"10\n", b"10,Approved\n")
+    )
+    result = compliance.check({"o.csv": sheet})
+    assert (result.verdict, result.inputs[0].kind) == ("pass", "as_offers")
+    assert "status" in result.inputs[0].remarks[0].message

@@ -32,6 +32,7 @@ class Filled(NamedTuple):
     records: int
     tables: tuple[str, ...]  # with those that no selected rule reads, whose cells are passed over
     remarks: list[Remark]
+    whole: bool  # whether every row could be read
 
 
 def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loaded) -> Filled:
@@ -41,7 +42,7 @@ def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loa
     for match in filter(fills.get, matches):
         headings = [heading for fill in fills[match] for heading in fill.headings]
         positions |= {*match.found(headings), *match.clock, *match.watched}
-    unread = Unread(header, matches)
+    unread, lost_before = Unread(header, matches), loaded.rows_lost
     needed = _cells_needed(header, matches)
     frame, ragged, commas = header.read(sorted(positions | unread.unheaded), needed)
     later_headers = _later_headers(name, frame, header, sorted(positions))
@@ -73,9 +74,9 @@ def fill_tables(name: str, header: Header, matches: Sequence[Match], loaded: Loa
         for fill in match.fills
         if loaded.declares(fill.table) and not _lacking(match, fill)
     )
-    return Filled(
-        frame.height + len(ragged), tuple(sorted(set(tables))), list(dict.fromkeys(remarks))
-    )
+    whole = not ragged and loaded.rows_lost == lost_before
+    records = frame.height + len(ragged)
+    return Filled(records, tuple(sorted(set(tables))), list(dict.fromkeys(remarks)), whole)
 
 
 def _assumptions(grid: Grid, fill: Fill) -> Iterator[str]:

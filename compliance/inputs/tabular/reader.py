@@ -58,7 +58,7 @@ def read_tabular(
         where, worst = max(unread.items(), key=lambda each: isinstance(each[1], NearMiss))
         if where == name:
             raise worst
-        raise type(worst)(f"Sheet {where[len(name) + 1 :]}: {worst}", worst.report)
+        raise type(worst)(f"Sheet {where[len(name) + 1 :]}: {worst}", worst.report, worst.like)
     for where, why in unread.items():
         _list_unread_sheet(where, why, loaded)
     if len(read) > 1 and any(each.records for each in read):
@@ -90,6 +90,7 @@ def _as_one_file(
         records=sum(each.records for each in sheets),
         note=" ".join(dict.fromkeys(filter(None, notes))) or None,
         tables=tuple(sorted({table for each in sheets for table in each.tables})),
+        lost=tuple(sorted({table for each in sheets for table in each.lost})),
         report=reports.pop() if len(reports) == 1 else None,
     )
 
@@ -100,7 +101,8 @@ def _list_unread_sheet(name: str, why: NotATable, loaded: Loaded) -> None:
     if meant:
         loaded.note([not_understood(name, f"This sheet was not checked. {why}")])
     kind = NOT_UNDERSTOOD if meant else NOT_USED
-    loaded.inputs.append(InputSummary(name, kind, "", note=str(why), report=why.report))
+    summary = InputSummary(name, kind, "", note=str(why), report=why.report, lost=why.like)
+    loaded.inputs.append(summary)
 
 
 def _read_sheet(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> InputSummary:
@@ -122,6 +124,7 @@ def _read_sheet(sheet: Sheet, tables: Sequence[str], loaded: Loaded) -> InputSum
         note=" ".join(notes) or None,
         remarks=remarks,
         tables=filled.tables,
+        lost=() if filled.whole else filled.tables,
         report=ids.pop() if len(ids) == 1 else None,
     )
 

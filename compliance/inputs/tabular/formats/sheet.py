@@ -19,8 +19,9 @@ SPACE = " \t\r\n\xa0\u202f\u200b\ufeff"
 class NotATable(Exception):
     """The file is not a table that any rule can use. The message says why."""
 
-    def __init__(self, message: str, report: str | None = None) -> None:
+    def __init__(self, message: str, report: str | None = None, like: Sequence[str] = ()) -> None:
         super().__init__(message)
+        self.like = tuple(sorted(set(like)))  # the tables that it was probably meant to fill
         self.report = report  # ERCOT's id, if it is one of ERCOT's reports
 
 

@@ -83,7 +83,8 @@ def why_not(
     tied = list({each.title: each for each in near if _likeness(each) == best}.values())[:3]
     said = ", or like ".join(f"{each.title} but {_fault(each.match)}" for each in tied)
     message = f"Line {tied[0].line} looks like {said}. {_remedy(tied[0].match)}"
-    return (NearMiss if best[0] else Lookalike)(message)
+    like = [table for each in tied for table in each.match.layout.tables]
+    return (NearMiss if best[0] else Lookalike)(message, like=like)
 
 
 def why_not_as(
@@ -96,10 +97,11 @@ def why_not_as(
         for layout in tables
     ]
     said = f"It was given as {listed(layout.kind for layout in tables)}, but"
+    like = [table for layout in tables for table in layout.tables]
     if not (lacking := [(line, match) for line, match in laid if match.lacks and match.used]):
-        return NearMiss(f"{said} no row near its top has those columns. {_RENAME}")
+        return NearMiss(f"{said} no row near its top has those columns. {_RENAME}", like=like)
     line, match = max(lacking, key=lambda each: len(each[1].used))
-    return NearMiss(f"{said} line {line} {_fault(match)}. {_remedy(match)}")
+    return NearMiss(f"{said} line {line} {_fault(match)}. {_remedy(match)}", like=like)
 
 
 def _unused_by_name(file: str, report_id: str | None) -> list[Report]:
@@ -114,7 +116,7 @@ def expected(file: str, reason: NotATable) -> NotATable:
     """A file with the name of a report that is read must not pass for one that is not."""
     for report in catalogue():
         if report.layout and report.has_file_name(file) and not isinstance(reason, NotUsed):
-            return NearMiss(f"It is named as ERCOT's {report}. {reason}")
+            return NearMiss(f"It is named as ERCOT's {report}. {reason}", like=reason.like)
     return reason
 
 

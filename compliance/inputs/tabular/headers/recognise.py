@@ -121,6 +121,13 @@ def _yielding_to_users(laid: Sequence[Match], file: str) -> list[Match]:
 
 
 def _without_doubtful(tables: Sequence[Match], file: str) -> list[Match]:
+    """A `status` beside offers or awards is the desk's own remark, and makes no COP of them."""
+    ours = [each for each in tables if each.layout.builtin]
+    of_cop = [each for each in ours if each.is_of_cop]
+    if len(of_cop) == 1 < len(ours) and not of_cop[0].is_named_in(file):
+        others = frozenset[int]().union(*(each.used for each in ours if not each.is_of_cop))
+        if len(of_cop[0].used - others) == 1:
+            tables = [each for each in tables if each is not of_cop[0]]
     is_cop = any(each.is_of_cop and not each.is_doubtful for each in tables)
     return [each for each in tables if is_cop or not each.is_doubtful or each.is_named_in(file)]
 
