@@ -136,7 +136,7 @@ def test_right_sheets_with_less_data(name, book):
     chance = random.Random(name)
     tried = list(removals(book, sheets(0), name, chance))
     tried = [e for e in tried if name not in SHEET_TABLES or e[0] not in book.tables[name].columns]
-    for what, left in [tried[0], *chance.choice(tried[1:])]:
+    for what, left in [tried[0], *chance.sample(tried[1:], min(1, len(tried) - 1))]:
         assert [each.message for each in errors_in(check_sheets(left))] == [], what
 
 

@@ -17,7 +17,8 @@ from tests.conftest import ROOT
 from tests.settlement.statement_xml import charge, statement
 
 EXAMPLE = ROOT / "examples/battery-day"
-ONLY = ("--select", "statement-")
+# The worked example has the SCED runs of one interval, so the rest of its hour cannot be checked.
+ONLY = ("--select", "statement-", "--ignore", "statement-omission-unchecked")
 DAY = "2026-07-15"
 
 

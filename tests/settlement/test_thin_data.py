@@ -1,10 +1,12 @@
 """A bill beside data that lacks something says so, and gives no verdict beyond the data."""
 
+import io
 import json
 
 import pytest
 
 import compliance
+from compliance.outputs import json_result
 from compliance.outputs.notices import grouped_notices
 
 AWARDS = "qse,resource,trade_date,hour_ending,service,award_mw\n"
@@ -68,14 +70,14 @@ def test_a_header_settles_that_a_billed_purchase_never_was():
     assert outcomes(judged(files | {"none.csv": ENERGY.encode()}), "statement-amount") == ["fail"]
 
 
-def test_a_match_that_rests_on_an_assumption_passes_and_says_so(tmp_path):
+def test_a_match_that_rests_on_an_assumption_passes_and_says_so():
     owed = b"qse,trade_date,hour_ending,service,obligation_mw\nQ,2026-07-16,17,Reg-Up,10\n"
     result = judged({**BATTERY, "owed.csv": owed, "s.csv": lines(DARUAMT=70, PCRUAMT=-70)})
     assert result.verdict == "pass"
     assert notice(result, "assumed").startswith("1 record passed statement-amount")
     assert "self_arranged was not supplied" in notice(result, "assumed")
-    result.write("json", tmp_path / "result.json")
-    first = json.loads((tmp_path / "result.json").read_text())["assumed"][0]
+    json_result.write(result, text := io.StringIO())
+    first = json.loads(text.getvalue())["assumed"][0]
     assert (first["rule"], first["records"]) == ("statement-amount", 1)
 
 
@@ -89,5 +91,10 @@ def test_a_replaced_statement_is_named():
 
 
 def test_a_scope_of_one_resource_says_that_it_hides_the_bill():
-    result = judged({**BATTERY, "s.csv": lines(PCRUAMT=-60)}, only=[("resource", "A")])
+    offer = (
+        AWARDS.replace("service,award_mw", "product,block,mw,price")
+        + "Q,A,2026-07-16,17,Reg-Up,1,10,5"
+    )
+    files = {**BATTERY, "offer.csv": offer.encode(), "s.csv": lines(PCRUAMT=-60)}
+    result = compliance.check(files, compliance.Options(only=[("resource", "A")]))
     assert "1 finding about the whole of a resource's QSE" in notice(result, "out of scope")

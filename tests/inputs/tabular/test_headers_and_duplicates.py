@@ -73,12 +73,12 @@ def test_a_table_of_the_users_own(ours):
     assert read.rows("fuel") == [("G", date(2024, 7, 10), Decimal("0.5"), Decimal("2.5"))]
 
 
-def test_a_percentage_that_excel_holds_as_a_fraction_is_ambiguous(ours):
+def test_a_percentage_that_excel_holds_as_a_fraction_is_read_as_shown(ours):
     def shares(*cells):
         rows = [[f"G{n}", "2024-07-10", cell] for n, cell in enumerate(cells)]
         return Read(workbook(S=[["resource", "date", "share"], *rows]), book=ours)
 
-    assert "a fraction or a percentage" in shares((0.5, "0%")).said
+    assert shares((0.5, "0%")).rows("fuel", "share") == [Decimal("0.5")]
     assert shares(0.5, 50).rows("fuel", "share") == [Decimal("0.005"), Decimal("0.5")]
 
 

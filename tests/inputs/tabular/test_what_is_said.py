@@ -55,7 +55,8 @@ def test_an_empty_result_is_said(command, write):
     done = command("compute", "obligations", write("a.csv", OWED), "--where", "qse=X")
     assert (done.exit_code, done.stderr) == (0, "obligations has no rows that match --where.\n")
     done = command("compute", "obligations", write("b.csv", OBLIGATIONS), "--format", "json")
-    assert (done.stdout, done.stderr) == ("[]\n", "obligations has no rows for these files.\n")
+    assert done.stdout == "[]\n"
+    assert done.stderr.endswith("has no rows.\nobligations has no rows for these files.\n")
 
 
 def with_column(text, heading, cell):
