@@ -211,8 +211,7 @@ class Evaluator:
             size = max(len(each.data) for each in of)
             return derived(spread(pl.Series([None], dtype=expr.type.dtype), size), of)
         columns = [each.data for each in of]
-        data = function(*columns) if function in operators.DIRECT else apply(function, *columns)
-        return derived(data, of, cause, unusable=True)
+        return derived(operators.applied(function, columns), of, cause, unusable=True)
 
     def _membership(self, expr: s.Membership, scope: Scope) -> Value:
         values = [self.value(each, scope) for each in (expr.value, *expr.options)]

@@ -4,9 +4,10 @@ None may raise for one record's value: a zero divisor or an overflow gives a nul
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, cast
 
 import polars as pl
@@ -162,7 +163,7 @@ BINARY: dict[str, Callable[[Any, Any], Any]] = {
 
 # These take columns as they are, and not as parts of a query.
 _ON_COLUMNS = ("and", "or", "==", "!=", "<", "<=", ">", ">=", "*", "/", "+", "-")
-DIRECT = {is_among, *(BINARY[name] for name in _ON_COLUMNS)}
+_DIRECT = {is_among, *(BINARY[name] for name in _ON_COLUMNS)}
 
 FUNCTIONS: dict[str, Callable[..., pl.Expr]] = {
     "min": _extreme(pl.min_horizontal),
@@ -194,3 +195,27 @@ FUNCTIONS: dict[str, Callable[..., pl.Expr]] = {
     "contains": lambda text, part: text.str.contains(part, literal=True),
     "has_word": lambda text, word: (" " + text + " ").str.contains(" " + word + " ", literal=True),
 }
+
+
+@dataclass(frozen=True)
+class _Single:
+    """A column of one number, date or time, which equals another with the same value."""
+
+    dtype: pl.DataType
+    value: object
+    column: pl.Series = field(compare=False)
+
+
+@lru_cache(maxsize=1024)
+def _of_single_values(function: Callable[..., pl.Expr], *values: _Single) -> pl.Series:
+    return apply(function, *(each.column for each in values))
+
+
+def applied(function: Callable[..., Any], columns: Sequence[pl.Series]) -> pl.Series:
+    """Many rules ask the calendar the same of one trade date, so such answers are kept."""
+    if function in _DIRECT:
+        return cast(pl.Series, function(*columns))
+    if all(len(each) == 1 and each.dtype != pl.String for each in columns):
+        values = (_Single(each.dtype, each.to_physical().item(), each) for each in columns)
+        return _of_single_values(function, *values)
+    return apply(function, *columns)

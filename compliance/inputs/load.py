@@ -31,6 +31,7 @@ OBLIGING = ("obligations", "load_shares")  # if these name one QSE, the bare Bid
 _TOP_BYTES = 64_000
 _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".gz", ".7z")
 _NEVER_DATA = (".xsd", ".xsl", ".xslt", ".wsdl", ".html", ".htm", ".svg", ".rules", ".toml", ".md")
+_WORTH_THREADS = 200_000  # bytes
 
 
 def load(
@@ -52,6 +53,8 @@ def load(
     schemas = schemas_in(options.schemas)
     is_xml_file = {file: holds_xml(file) for file in files}
     documents: list[XmlFile] = []
+    # For a few small files, handing work to threads takes longer than they save.
+    workers = options.workers if sum(file.size for file in files) > _WORTH_THREADS else 1
 
     def table(file: InputFile) -> Loaded:
         own = Loaded(book, loaded.wanted, options)
@@ -69,7 +72,7 @@ def load(
         return found
 
     def submissions() -> Iterator[Submission]:
-        for each in in_threads(document, filter(is_xml_file.get, files), options.workers):
+        for each in in_threads(document, filter(is_xml_file.get, files), workers):
             documents.append(each)
             each.add_to(loaded)
             yield from each.submissions
@@ -77,14 +80,14 @@ def load(
     def submitter() -> str:
         return sender_of_bare_bids(options, {*obliged, *obliged_qses(loaded.frame)})
 
-    for each in in_threads(table, filterfalse(is_xml_file.get, files), options.workers):
+    for each in in_threads(table, filterfalse(is_xml_file.get, files), workers):
         loaded.merge(each)
     # Tables are filled while later files are parsed, which keeps the cores busy.
     assumed = submitter()
-    parts = fill_tables(submissions(), book, assumed, options.workers)
+    parts = fill_tables(submissions(), book, assumed, workers)
     qse, sent = submitter(), [each for file in documents for each in file.submissions]
     if qse != assumed and not all(each.header.source for each in sent):  # obligations in XML
-        parts = fill_tables(sent, book, qse, options.workers)
+        parts = fill_tables(sent, book, qse, workers)
     add_exchange(documents, loaded, qse)
     for each in parts:
         loaded.merge(each)

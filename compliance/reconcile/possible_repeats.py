@@ -13,7 +13,8 @@ _REASON = "_reason"
 
 def without_notes(frame: pl.DataFrame) -> pl.DataFrame:
     """The rows, less what the reader noted for this module."""
-    return frame.drop(name for name in frame.columns if name.endswith((CONTEXT, UNREAD)))
+    notes = [name for name in frame.columns if name.endswith((CONTEXT, UNREAD))]
+    return frame.drop(notes) if notes else frame
 
 
 def with_doubts(matching: Matching, frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -26,8 +26,10 @@ def _words() -> dict[str, dict[str, str]]:
 
 def in_sheet_words(found: pl.DataFrame, written: Sequence[Written]) -> pl.DataFrame:
     """What a user typed stays as it is, even where it holds the name of an element."""
+    if not (written and found.height):
+        return found
     named = found[rows.BID].drop_nulls().implode()
-    for each in written if found.height else ():
+    for each in written:
         for (type,), bids in each.bids.filter(pl.col(rows.BID).is_in(named)).group_by(TYPE):
             words = _words()[type]
             typed = _typed_like_elements(each, bids, list(words))
