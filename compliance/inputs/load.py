@@ -1,5 +1,6 @@
 """Read every file. A file's kind comes from its content."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -119,12 +120,14 @@ def possible_sheets(
 ) -> Iterator[InputFile]:
     """The files that may be a user's own sheet of one of these tables. Only their tops are read."""
     reports = set()  # the first lines of ERCOT's reports, which an archive repeats for each day
+    series = set()  # those of other tables, each with a name that lacks its date
     for file in files:
         if file.passed_over or holds_xml(file) or (file.suffix in _NEVER_DATA and not file.named):
             continue
         top = file.read(_TOP_BYTES)
         heading = None if is_binary(top) or options.tables else top.partition(b"\n")[0]
-        if heading in reports:
+        undated = heading, re.sub(r"\d", "", file.name)
+        if heading in reports or undated in series:
             continue
         if file.size > _TOP_BYTES:
             top = file.read() if is_binary(top) else top[: top.rfind(b"\n") + 1]
@@ -137,6 +140,8 @@ def possible_sheets(
             yield file
         elif summary.report and heading and heading.count(b",") > 2:
             reports.add(heading)
+        elif heading and summary.tables and not summary.remarks and not file.held:
+            series.add(undated)
 
 
 def without_copied_files(files: Sequence[InputFile]) -> tuple[list[InputFile], list[InputSummary]]:
