@@ -216,6 +216,6 @@ def applied(function: Callable[..., Any], columns: Sequence[pl.Series]) -> pl.Se
     if function in _DIRECT:
         return cast(pl.Series, function(*columns))
     if all(len(each) == 1 and each.dtype != pl.String for each in columns):
-        values = (_Single(each.dtype, each.to_physical().item(), each) for each in columns)
+        values = (_Single(each.dtype, each.item(), each) for each in columns)
         return _of_single_values(function, *values)
     return apply(function, *columns)

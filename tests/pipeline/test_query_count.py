@@ -8,7 +8,7 @@ from pathlib import Path
 import compliance
 from benchmarks import bidsets
 
-MOST_QUERIES = 270  # about a tenth more than there are
+MOST_QUERIES = 255  # about a tenth more than there are
 ADVICE = """One small check now makes {count} Polars queries, and the limit is {most}.
 Each takes about as long as 50 operations that plan none: see compliance/support/columns.py.
 Use those, leave out work on a table that has no rows, or do the work once for all tables.
