@@ -5,7 +5,7 @@ from typing import TextIO
 
 from compliance.language.rulebook import Rulebook
 from compliance.model.result import Result
-from compliance.outputs.notices import role_notices
+from compliance.outputs.notices import assumed_notices, role_notices
 from compliance.outputs.pages import fitted
 from compliance.outputs.report.charts.source import Source
 from compliance.outputs.report.entries import RuleFindings, by_rule
@@ -43,6 +43,7 @@ def write(result: Result, stream: TextIO, *, findings_csv: str | None = None) ->
         "figures": figures(source, money),
         "provenance": origin,
         "role_notices": role_notices(result),
+        "assumed_notices": assumed_notices(result),
     }
 
     def contents(room: int) -> dict[str, object]:

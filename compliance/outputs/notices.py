@@ -129,7 +129,7 @@ def role_notices(result: Result) -> list[Notice]:
 
 
 def _others(result: Result) -> list[Notice]:
-    found = [*file_notices(result.inputs), *role_notices(result), *_assumed(result)]
+    found = [*file_notices(result.inputs), *role_notices(result), *assumed_notices(result)]
     found += [Notice("no effect", sentence) for sentence in result.idle_options]
     found += [
         Notice(TURNED_OFF, f"{rule}: {reason}", rule) for rule, reason in result.turned_off.items()
@@ -150,7 +150,7 @@ def _others(result: Result) -> list[Notice]:
     return found
 
 
-def _assumed(result: Result) -> list[Notice]:
+def assumed_notices(result: Result) -> list[Notice]:
     """A rule that only repeats the notes of those before it gets no line."""
     found, told = [], set[str]()
     for rule, (records, notes) in assumed_by_rule(result.census).items():

@@ -98,3 +98,10 @@ def test_a_scope_of_one_resource_says_that_it_hides_the_bill():
     files = {**BATTERY, "offer.csv": offer.encode(), "s.csv": lines(PCRUAMT=-60)}
     result = compliance.check(files, compliance.Options(only=[("resource", "A")]))
     assert "1 finding about the whole of a resource's QSE" in notice(result, "out of scope")
+
+
+def test_the_report_names_a_match_that_rests_on_an_assumption(command, write, tmp_path):
+    owed = "qse,trade_date,hour_ending,service,obligation_mw\nQ,2026-07-16,17,Reg-Up,10\n"
+    files = {"owed.csv": owed, "p.csv": PRICES.decode(), "s.csv": lines(DARUAMT=70).decode()}
+    command("check", *(write(*each) for each in files.items()), "--html", tmp_path / "r.html")
+    assert "1 record passed statement-amount" in (tmp_path / "r.html").read_text("utf-8")
