@@ -213,7 +213,10 @@ def _in_turns(numbers: list[int], runs: Sequence[Run], reference_rows: int) -> I
 def _alike(read: _Read) -> list[list[str]]:
     """The candidates, in groups that have the same kinds of file, of table and of bid."""
     traits: dict[str, set[Hashable]] = {
-        mark: {(e.kind, tuple(e.tables), bool(e.records), e.report) for e in read.inputs[mark]}
+        mark: {
+            (e.kind, tuple(e.tables), tuple(e.lost), bool(e.records), e.report)
+            for e in read.inputs[mark]
+        }
         for mark in read.runs
     }
     for name, frame in read.frames.items():

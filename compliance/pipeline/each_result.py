@@ -38,7 +38,7 @@ def results_of(
     counted = _for_all(unmarked(counted, ["subject"]), marks)
     rules_of = _summaries(judged, found.filter(~is_remark), counted)
     if not has_scope(runs[marks[0]].options):
-        counted = counted.filter(outcome=census.LACKING)
+        counted = counted.filter(pl.col("outcome").is_in([census.LACKING, census.ASSUMED]))
     rosters = coverage(batch.frames.values(), CANDIDATE).with_columns(
         pl.col(CANDIDATE).fill_null(_SHARED)
     )

@@ -169,3 +169,36 @@ def test_a_fault_of_the_options_or_the_reference_data_is_raised(tmp_path):
     with pytest.raises(compliance.ComplianceError, match="must be a list"):
         compliance.check_each("batch")
     assert compliance.check_each([]) == []
+
+
+ASSUMING = """
+table budgets key resource: text  most_mw: MW
+table extras key resource: text  extra_mw: MW
+rule whole-budget
+  optional extras
+  for b in budgets
+  let total = b.most_mw + sum(e.extra_mw for e in extras matching b.resource)
+    assume supplied(extras) else "no extras were supplied"
+  require total <= 100 MW
+  else error "It is {total}."
+"""
+
+
+def budget(*rows):
+    return {"budgets.csv": "\n".join(["resource,most_mw", *rows]).encode()}
+
+
+def test_each_candidate_says_what_its_passes_assume(agree, write):
+    options = compliance.Options(rules=write("own.rules", ASSUMING))
+    results, together = agree([budget("A,5"), budget("A,6")], options)
+    assert together == 2
+    assert "no extras were supplied" in "".join(as_json(results[0]))
+
+
+def test_a_row_that_one_candidate_loses_is_no_gap_of_another(agree, write):
+    options = compliance.Options(rules=write("own.rules", ASSUMING))
+    extras = {"extras.csv": b"resource,extra_mw\nA,1\n"}
+    candidates = [budget("A,200", ",5"), budget("A,201"), budget("A,202")]
+    results, _ = agree(candidates, options, extras)
+    outcomes = [[f.outcome for f in r.findings if f.rule == "whole-budget"] for r in results]
+    assert outcomes == [["undecided"], ["fail"], ["fail"]]
