@@ -92,12 +92,15 @@ class Engine:
         """The tables behind the statement of `expr` that lack rows which could not be read."""
         if not self.supply.short:
             return []
+        behind = self.book.kept((Engine.short_behind, expr), lambda: self._labels_behind(expr))
+        return sorted(self.supply.short & behind)
+
+    def _labels_behind(self, expr: s.Expr) -> set[str]:
         defines = (info.statement for info in self.book.tables.values())
         for statement in (*defines, *self.book.rules.values()):
             if any(node is expr for node in statement.walk()):
-                behind = self.book.tables_behind(statement)
-                return sorted(self.supply.short & {self.book.tables[n].label for n in behind})
-        return []
+                return {self.book.tables[n].label for n in self.book.tables_behind(statement)}
+        return set()
 
     def missing_behind(self, name: str) -> frozenset[str]:
         """The input tables for lack of which a table is missing."""
